@@ -16,21 +16,32 @@ RUN npx tsx scripts/build.ts
 FROM scratch AS bundles
 COPY --from=build /src/dist /
 
+# A pod may run under any UID, and programs such as whoami and ssh fail under one with no name. libnss-unknown names them
+# all, with no write to /etc/passwd. A base image that cannot install it still builds.
+FROM ${BASE_IMAGE} AS named-users
+RUN apt-get update && apt-get install --yes --no-install-recommends libnss-unknown && rm -rf /var/lib/apt/lists/* || \
+    echo "Warning: libnss-unknown was not installed, so a UID that is not in /etc/passwd has no user name." >&2
+ENV NSS_UNKNOWN_HOME=/tmp
+
 # The default images of shell, node and python tasks. They hold nothing of Airstrip: a pod brings its launcher along.
-FROM ${BASE_IMAGE} AS shell
+FROM named-users AS shell
 RUN command -v curl && command -v jq || { \
       apt-get update && apt-get install --yes --no-install-recommends ca-certificates curl jq && rm -rf /var/lib/apt/lists/*; }
 USER 1000:1000
 
 # Node looks in /node_modules from any folder.
-FROM ${BASE_IMAGE} AS node
+FROM named-users AS node
 RUN npm install --prefix /tmp/sdk --cache /tmp/sdk/cache --ignore-scripts --no-audit airplane@0.2.85 esbuild@0.28.2 && \
-    mv /tmp/sdk/node_modules / && rm -rf /tmp/sdk
+    mv /tmp/sdk/node_modules / && rm -rf /tmp/sdk /tmp/node-compile-cache
 USER 1000:1000
 
 FROM ${PYTHON_IMAGE} AS python
+# As in named-users.
+RUN apt-get update && apt-get install --yes --no-install-recommends libnss-unknown && rm -rf /var/lib/apt/lists/* || \
+    echo "Warning: libnss-unknown was not installed, so a UID that is not in /etc/passwd has no user name." >&2
+ENV NSS_UNKNOWN_HOME=/tmp
 # The official image leaves out the standard library's bytecode, and each run would compile it again.
-RUN python3 -m pip install --no-cache-dir airplanesdk==0.3.48 && \
+RUN python3 -m pip install --no-cache-dir airplanesdk==0.3.48 uv==0.13.15 && \
     python3 -m compileall -q -x '/(tests?|lib2to3)/' "$(python3 -c 'import os; print(os.path.dirname(os.__file__))')"
 ENV HOME=/tmp
 USER 1000:1000

@@ -3,45 +3,10 @@ import { defineConfig } from "eslint/config";
 import reactHooks from "eslint-plugin-react-hooks";
 import globals from "globals";
 import ts from "typescript-eslint";
+import imports from "./scripts/lint-imports.js";
 
-// A folder of operator/ may import the folders before it, never those after it.
-const layers = [
-  "json",
-  "api",
-  "params",
-  "template",
-  "output",
-  "kinds",
-  "runbook",
-  "launch",
-  "kube",
-  "store",
-  "controller",
-  "runner",
-  "server",
-  "ui",
-  "cli",
-];
-const pure = ["json", "api", "params", "output", "kinds", "runbook"];
+const pure = ["fair", "json", "api", "params", "output", "task", "runbook"];
 const io = ["fs", "fs/*", "net", "http", "https", "http2", "child_process"].map((name) => `node:${name}`);
-
-const layering = layers.slice(0, -1).map((layer, index) => ({
-  files: [`operator/${layer}/**`],
-  rules: {
-    "no-restricted-imports": [
-      "error",
-      {
-        patterns: [
-          {
-            regex: `^(\\.\\./)+(${layers.slice(index + 1).join("|")})/`,
-            message: `${layer}/ may import only the layers before it: ${layers.slice(0, index).join(", ")}.`,
-          },
-          ...(pure.includes(layer) ? [{ group: io, message: `${layer}/ is pure; do I/O in a later layer.` }] : []),
-        ],
-      },
-    ],
-  },
-}));
 
 export default defineConfig(
   { ignores: ["dist/", ".cluster/", ".cache/"] },
@@ -55,7 +20,7 @@ export default defineConfig(
     },
   },
   {
-    files: ["{operator,scripts,test/harness,test/bench,test/soak}/**/*.{ts,tsx}"],
+    files: ["{operator,scripts,test/harness,test/bench,test/soak,test/fuzz}/**/*.{ts,tsx}"],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
@@ -74,5 +39,27 @@ export default defineConfig(
     languageOptions: { globals: globals.browser },
     rules: { "react-hooks/rules-of-hooks": "error", "react-hooks/exhaustive-deps": "error" },
   },
-  layering,
+  {
+    files: ["operator/**/*.{ts,tsx}"],
+    plugins: { airstrip: { rules: { imports } } },
+    rules: {
+      "airstrip/imports": "error",
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: "ImportDeclaration[source.value='zod'] > ImportSpecifier[imported.name='z']",
+          message: "Write `import * as z`, or the bundles get all of zod's locales.",
+        },
+      ],
+    },
+  },
+  {
+    files: [`operator/{${pure.join()}}/**`],
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        { patterns: [{ group: io, message: "This folder is pure; do I/O in a later one." }] },
+      ],
+    },
+  },
 );

@@ -8,6 +8,8 @@ const onCluster = {
   maxConcurrency: 8,
 };
 
+const onRig = { include: ["test/controller/**/*.test.ts"], testTimeout: 180_000, hookTimeout: 180_000, maxWorkers: 2 };
+
 export default defineConfig({
   test: {
     reporters: ["default", "./test/harness/summary-reporter.ts"],
@@ -24,6 +26,25 @@ export default defineConfig({
           maxWorkers: 2,
           maxConcurrency: 3,
         },
+      },
+      {
+        // These run each program under the plain interpreter and under its launcher, and compare.
+        test: {
+          name: "differential",
+          include: ["test/differential/*.test.ts"],
+          testTimeout: 120_000,
+          hookTimeout: 600_000,
+          maxWorkers: 2,
+          maxConcurrency: 3,
+        },
+      },
+      {
+        // These run the controller in the test's process, against an API server of their own and a simulated node.
+        test: { ...onRig, name: "controller", globalSetup: "test/harness/rig/global-setup.ts" },
+      },
+      {
+        // The same, on the oldest Kubernetes and Helm that we support. `npm test` leaves them out.
+        test: { ...onRig, name: "oldest", globalSetup: "test/harness/rig/oldest-setup.ts" },
       },
       {
         test: {
@@ -43,6 +64,18 @@ export default defineConfig({
           setupFiles: "test/harness/fault-setup.ts",
           fileParallelism: false,
           sequence: { groupOrder: 2 },
+        },
+      },
+      {
+        // Slow checks against other people's software. `npm test` leaves them out.
+        test: {
+          ...onCluster,
+          name: "platforms",
+          include: ["test/platforms/**/*.test.ts"],
+          setupFiles: "test/harness/fault-setup.ts",
+          fileParallelism: false,
+          hookTimeout: 1_800_000,
+          sequence: { groupOrder: 3 },
         },
       },
     ],

@@ -17,7 +17,7 @@ spec:
       schema:
         openAPIV3Schema:
           type: object
-          description: A Login shows Airstrip's server who created it, which admission vouches for. It lasts a moment, and holds no secret.
+          description: A Login shows Airstrip's server who created it, which admission checks. It lasts a moment, and holds no secret.
           required:
             - spec
           properties:

@@ -39,6 +39,14 @@ spec:
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp
+        - name: Slug
+          type: string
+          jsonPath: .status.pinned.slug
+          priority: 1
+        - name: Runner
+          type: string
+          jsonPath: .spec.runner
+          priority: 1
         - name: Message
           type: string
           jsonPath: .status.message
@@ -143,6 +151,13 @@ spec:
                       items:
                         type: string
                         maxLength: 36
+                    trigger:
+                      description: What started the first of them, if no person did.
+                      type: string
+                      enum:
+                        - schedule
+                        - webhook
+                        - subscription
                 ttlSecondsAfterFinished:
                   description: Deletes the run this long after it has finished.
                   type: integer
@@ -174,7 +189,7 @@ spec:
                   description: Why, and what to do about it.
                   type: string
                 conditions:
-                  description: Ready, Reconciling and Stalled.
+                  description: Ready, Reconciling, Stalled and OperatorFailing.
                   type: array
                   items:
                     type: object
@@ -280,6 +295,9 @@ spec:
                             type: string
                             format: date-time
                             description: When the form times out.
+                          barred:
+                            description: The runner, where they may not answer.
+                            type: string
                           refused:
                             description: The last answer that was refused, and so deleted.
                             type: object
@@ -294,7 +312,7 @@ spec:
                                 type: string
                                 description: What was wrong.
                       answer:
-                        description: The answer that a form accepted.
+                        description: The answer that a form accepted. If it was a rejection, the block is Cancelled.
                         type: object
                         required:
                           - uid
@@ -310,6 +328,9 @@ spec:
                           paramsText:
                             type: string
                             description: The values, as exact JSON text.
+                          comment:
+                            description: What they said.
+                            type: string
                 startedAt:
                   description: When the parameters had passed their checks.
                   type: string
@@ -321,6 +342,69 @@ spec:
                 duration:
                   description: The time from start to finish, for people to read.
                   type: string
+                cancelledBy:
+                  description: Who cancelled the run, where that is known.
+                  type: string
+                pendingEvents:
+                  description: The events for which a subscription is still owed a run.
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - id
+                      - type
+                      - at
+                      - task
+                      - subscription
+                    properties:
+                      id:
+                        type: string
+                        description: Names the event.
+                      type:
+                        type: string
+                        enum:
+                          - Succeeded
+                          - Failed
+                          - Cancelled
+                          - Recovered
+                          - WaitingForApproval
+                          - WaitingForAnswer
+                          - ScheduleMissed
+                        description: What happened.
+                      at:
+                        type: string
+                        format: date-time
+                        description: When.
+                      message:
+                        description: What was said of it, if the run has moved on since.
+                        type: string
+                      schedule:
+                        description: The slug of the schedule that missed a tick.
+                        type: string
+                      task:
+                        type: string
+                        description: The name of the Task that subscribes.
+                      subscription:
+                        type: string
+                        description: The subscription's slug.
+                summary:
+                  description: The values that are not secret, for lists and searches.
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - slug
+                      - text
+                    properties:
+                      slug:
+                        type: string
+                        description: The parameter's slug.
+                      text:
+                        type: string
+                        description: The value, cut short.
+                      label:
+                        description: The label of the option that it is.
+                        type: string
                 pinned:
                   description: What the run goes by, whatever becomes of the Runbook.
                   type: object

@@ -39,6 +39,14 @@ spec:
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp
+        - name: Slug
+          type: string
+          jsonPath: .status.task.slug
+          priority: 1
+        - name: Runner
+          type: string
+          jsonPath: .spec.runner
+          priority: 1
         - name: Pod
           type: string
           jsonPath: .status.podName
@@ -84,6 +92,8 @@ spec:
                   message: timeout is immutable; to run again, create a TaskRun with a new name, or delete this one first
                 - rule: "has(self.runner) ? has(oldSelf.runner) && self.runner == oldSelf.runner : !has(oldSelf.runner)"
                   message: runner is immutable; to run again, create a TaskRun with a new name, or delete this one first
+                - rule: "has(self.reason) ? has(oldSelf.reason) && self.reason == oldSelf.reason : !has(oldSelf.reason)"
+                  message: reason is immutable; to run again, create a TaskRun with a new name, or delete this one first
                 - rule: "has(self.parent) ? has(oldSelf.parent) && self.parent == oldSelf.parent : !has(oldSelf.parent)"
                   message: parent is immutable; to run again, create a TaskRun with a new name, or delete this one first
                 - rule: "!(has(oldSelf.cancel) && oldSelf.cancel) || (has(self.cancel) && self.cancel)"
@@ -104,8 +114,8 @@ spec:
                   type: object
                   description: What to run, and with which parameters.
                   x-kubernetes-validations:
-                    - rule: "[has(self.docker), has(self.shell), has(self.node), has(self.python), has(self.sql), has(self.rest), has(self.graphql)].exists_one(set, set)"
-                      message: a task needs exactly one of docker, shell, node, python, sql, rest, graphql
+                    - rule: "[has(self.docker), has(self.shell), has(self.node), has(self.python), has(self.sql), has(self.rest), has(self.graphql), has(self.slack)].exists_one(set, set)"
+                      message: a task needs exactly one of docker, shell, node, python, sql, rest, graphql, slack
                   properties:
                     slug:
                       description: The task's identifier. The default is its name with _ for -.
@@ -114,8 +124,56 @@ spec:
                       description: The title shown to people.
                       type: string
                     description:
-                      description: What the task does.
+                      description: What the task does, in Markdown.
                       type: string
+                    group:
+                      description: The heading under which the web page lists it.
+                      type: string
+                    hidden:
+                      description: Leaves it out of that list until it is asked for. It restricts nothing.
+                      type: boolean
+                    outputDisplay:
+                      description: How the web page draws the output of a run that succeeded.
+                      type: object
+                      properties:
+                        type:
+                          description: The default is table. A text is Markdown.
+                          type: string
+                          enum:
+                            - table
+                            - statistic
+                            - text
+                            - descriptionList
+                            - code
+                            - json
+                            - file
+                        value:
+                          description: What to draw, with templates that see output. The default is all of it.
+                          nullable: true
+                          x-kubernetes-preserve-unknown-fields: true
+                        columns:
+                          description: A table's columns, in order. The default is every key.
+                          type: array
+                          items:
+                            type: object
+                            required:
+                              - accessor
+                            properties:
+                              accessor:
+                                type: string
+                                description: A key of each row, or a path such as user.name.
+                              label:
+                                description: The heading.
+                                type: string
+                        label:
+                          description: A template, above a statistic.
+                          type: string
+                        sublabel:
+                          description: A template, below it.
+                          type: string
+                        language:
+                          description: The language of code, shown as its caption.
+                          type: string
                     parameters:
                       description: The inputs, checked before a pod exists.
                       type: array
@@ -210,6 +268,21 @@ spec:
                       type: integer
                       minimum: 0
                       maximum: 172800
+                    requireRequests:
+                      description: Whether every run waits for an Approval, whatever made it.
+                      type: boolean
+                    allowSelfApprovals:
+                      description: Whether a run's runner may approve it. The default is true.
+                      type: boolean
+                    requestTimeout:
+                      description: Seconds that a run waits for its Approval. The default is 86400.
+                      type: integer
+                      minimum: 1
+                      maximum: 31622400
+                    previewParams:
+                      description: Values that make a dry run. One runs with them first, unapproved, and the approver sees its output.
+                      type: object
+                      x-kubernetes-preserve-unknown-fields: true
                     mayExecute:
                       description: The slugs of the tasks that its code may execute. The default is any in its namespace.
                       type: array
@@ -233,27 +306,132 @@ spec:
                             description: The label shown to people.
                             type: string
                           description:
-                            description: What the schedule is for.
+                            description: What it is for.
                             type: string
                           paramValues:
                             description: The parameters of each run.
                             type: object
                             x-kubernetes-preserve-unknown-fields: true
+                          suspend:
+                            description: Pauses the schedule. Its active runs go on, and no tick is made up later.
+                            type: boolean
+                          concurrencyPolicy:
+                            description: While a run of this schedule is active, a tick runs too (the default), is skipped, or cancels it.
+                            type: string
+                            enum:
+                              - Allow
+                              - Forbid
+                              - Replace
+                          startingDeadlineSeconds:
+                            description: A tick that is later than this is missed.
+                            type: integer
+                            minimum: 1
                           allowCachedMaxAge:
                             description: Lets a tick reuse a result this many seconds old. The default is 0.
                             type: integer
                             minimum: 0
                             maximum: 172800
+                    webhooks:
+                      description: URLs at which others start the task, by slug.
+                      type: object
+                      additionalProperties:
+                        type: object
+                        properties:
+                          name:
+                            description: The label shown to people.
+                            type: string
+                          description:
+                            description: What it is for.
+                            type: string
+                          scheme:
+                            description: How a delivery proves itself. With none, the URL is the secret, and webhook_payload has the body.
+                            type: string
+                            enum:
+                              - github
+                              - standard
+                              - bearer
+                          secret:
+                            description: What the sender signs with, or sends as its token.
+                            type: object
+                            required:
+                              - config
+                            properties:
+                              config:
+                                type: string
+                                description: The name of a config variable.
+                          requireAirplaneToken:
+                            description: "With no scheme: the sender must also have the token of someone who may run the task."
+                            type: boolean
+                          condition:
+                            description: An expression over webhook. If falsy, the delivery makes no run.
+                            type: string
+                          key:
+                            description: A template. Deliveries with the same key make one run.
+                            type: string
+                          paramValues:
+                            description: The parameters. Templates see webhook.body and webhook.headers.
+                            type: object
+                            x-kubernetes-preserve-unknown-fields: true
+                    subscriptions:
+                      description: Events in this namespace, such as another task's failure, that start the task, by slug.
+                      type: object
+                      additionalProperties:
+                        type: object
+                        required:
+                          - events
+                        properties:
+                          name:
+                            description: The label shown to people.
+                            type: string
+                          description:
+                            description: What it is for.
+                            type: string
+                          events:
+                            minItems: 1
+                            type: array
+                            description: What to run for.
+                            items:
+                              type: string
+                              enum:
+                                - Succeeded
+                                - Failed
+                                - Cancelled
+                                - Recovered
+                                - WaitingForApproval
+                                - WaitingForAnswer
+                                - ScheduleMissed
+                          tasks:
+                            description: The slugs of the tasks to hear of. With neither list, all are.
+                            type: array
+                            items:
+                              type: string
+                          runbooks:
+                            description: The same for runbooks.
+                            type: array
+                            items:
+                              type: string
+                          condition:
+                            description: An expression over event. If falsy, the event makes no run.
+                            type: string
+                          paramValues:
+                            description: The parameters. Templates see event.
+                            type: object
+                            x-kubernetes-preserve-unknown-fields: true
                     warm:
-                      description: Keeps pods started, with the code loaded, so that a run need not wait for one. Each serves one run.
+                      description: Keeps pods started, with the code loaded, so that a run need not wait for one.
                       type: object
                       required:
                         - size
                       properties:
                         size:
                           type: integer
-                          description: How many pods wait.
+                          description: How many pods wait. A reused pod also counts while it serves a run.
                           minimum: 0
+                        runsPerPod:
+                          description: How many runs a pod may serve, one at a time. The default is 1.
+                          type: integer
+                          minimum: 1
+                          maximum: 1000
                     podTemplate:
                       description: Merged over the pod that runs the task.
                       type: object
@@ -381,6 +559,9 @@ spec:
                         entrypointFunc:
                           description: The function to call. The default is the airplane.task with this slug, else the default export or main.
                           type: string
+                        installPackages:
+                          description: Whether the pod installs what the code requires. The default is true, but false with an image of your own.
+                          type: boolean
                     sql:
                       description: Runs statements on PostgreSQL or MySQL. Their rows are the output.
                       type: object
@@ -445,6 +626,10 @@ spec:
                           description: Also retry 500, 502, 503, 504 and network errors. 408 and 429 are always retried. May be a template.
                           nullable: true
                           x-kubernetes-preserve-unknown-fields: true
+                        responseHeaders:
+                          description: "The response headers to put in the output, under headers: a list of names, or true for all."
+                          nullable: true
+                          x-kubernetes-preserve-unknown-fields: true
                         bodyType:
                           description: How the body is encoded. The default is raw for text, json for a map or list, and a form for formData.
                           type: string
@@ -457,6 +642,9 @@ spec:
                           description: "The body of a json or raw request: a template, or JSON with templates in it."
                           nullable: true
                           x-kubernetes-preserve-unknown-fields: true
+                        followRedirects:
+                          description: False makes a redirect the response. The default is true.
+                          type: boolean
                         formData:
                           description: "The fields of a form: a map whose values are templates, or one template that gives a map."
                           nullable: true
@@ -489,6 +677,39 @@ spec:
                           x-kubernetes-preserve-unknown-fields: true
                         retryFailures:
                           description: Also retry 500, 502, 503, 504 and network errors. 408 and 429 are always retried. May be a template.
+                          nullable: true
+                          x-kubernetes-preserve-unknown-fields: true
+                        responseHeaders:
+                          description: "The response headers to put in the output, under headers: a list of names, or true for all."
+                          nullable: true
+                          x-kubernetes-preserve-unknown-fields: true
+                    slack:
+                      description: Posts a message or a file to Slack.
+                      type: object
+                      required:
+                        - resource
+                      properties:
+                        resource:
+                          type: string
+                          minLength: 1
+                          description: The resource's slug or display name.
+                        channel:
+                          description: "A template: a channel's name or id, or a user's id. An incoming webhook has its own channel."
+                          type: string
+                        message:
+                          description: A template, in Slack's mrkdwn. Its values can neither mention nor link.
+                          type: string
+                        threadTs:
+                          description: "A template: the ts of the message to reply to."
+                          type: string
+                        file:
+                          description: A template that gives an upload or a URL, to share. It needs a bot token.
+                          type: string
+                        fileName:
+                          description: A template. The default is the file's own name.
+                          type: string
+                        unescaped:
+                          description: "More fields of chat.postMessage, such as blocks, with values put in as they are: a map whose values are templates, or one template that gives a map."
                           nullable: true
                           x-kubernetes-preserve-unknown-fields: true
                 params:
@@ -536,6 +757,10 @@ spec:
                 runner:
                   description: Who asked for the run. It must be the caller's own user name.
                   type: string
+                reason:
+                  description: Why the run is asked for. An approver sees it.
+                  type: string
+                  maxLength: 1000
                 parent:
                   description: Set by the operator on a run that another run started.
                   type: object
@@ -560,6 +785,13 @@ spec:
                       items:
                         type: string
                         maxLength: 36
+                    trigger:
+                      description: What started the first of them, if no person did.
+                      type: string
+                      enum:
+                        - schedule
+                        - webhook
+                        - subscription
                 ttlSecondsAfterFinished:
                   description: Deletes the run this long after it has finished.
                   type: integer
@@ -591,7 +823,7 @@ spec:
                   description: Why, and what to do about it.
                   type: string
                 conditions:
-                  description: Ready, Reconciling, Stalled and OutputComplete.
+                  description: Ready, Reconciling, Stalled, OutputComplete and OperatorFailing.
                   type: array
                   items:
                     type: object
@@ -709,6 +941,295 @@ spec:
                     version:
                       type: string
                       description: The version that this run is pinned to.
+                summary:
+                  description: The values that are not secret, for lists and searches.
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - slug
+                      - text
+                    properties:
+                      slug:
+                        type: string
+                        description: The parameter's slug.
+                      text:
+                        type: string
+                        description: The value, cut short.
+                      label:
+                        description: The label of the option that it is.
+                        type: string
+                request:
+                  description: What is to be approved, if the task has requireRequests.
+                  type: object
+                  required:
+                    - uid
+                    - digest
+                    - expiresAt
+                  properties:
+                    uid:
+                      type: string
+                      description: The UID of the run that asked. A copy that a backup brings back must ask again.
+                    digest:
+                      type: string
+                      description: A keyed hash of the checked values.
+                    expiresAt:
+                      type: string
+                      format: date-time
+                      description: When the request times out.
+                    barred:
+                      description: The runner, where they may not approve their own request.
+                      type: string
+                    preview:
+                      description: The TaskRun that runs with the task's previewParams.
+                      type: object
+                      required:
+                        - name
+                      properties:
+                        name:
+                          type: string
+                          description: Its name.
+                        uid:
+                          description: Its UID, once it exists.
+                          type: string
+                    refused:
+                      description: Why the last Approval was refused, and so deleted.
+                      type: string
+                approval:
+                  description: The first valid Approval, which decided.
+                  type: object
+                  required:
+                    - uid
+                    - by
+                    - at
+                    - decision
+                  properties:
+                    uid:
+                      type: string
+                      description: The Approval's UID.
+                    by:
+                      type: string
+                      description: Who decided.
+                    at:
+                      type: string
+                      format: date-time
+                      description: When.
+                    decision:
+                      type: string
+                      enum:
+                        - approve
+                        - reject
+                      description: What they decided.
+                    comment:
+                      description: What they said.
+                      type: string
+                prompts:
+                  description: The questions that the task has put to people.
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - id
+                      - attempt
+                      - createdAt
+                      - ref
+                    properties:
+                      id:
+                        type: string
+                        description: Its identifier.
+                      attempt:
+                        type: integer
+                        description: The attempt that made it, from 1.
+                      createdAt:
+                        type: string
+                        format: date-time
+                        description: When.
+                      ref:
+                        type: object
+                        required:
+                          - version
+                          - store
+                          - key
+                          - bytes
+                          - sha256
+                        description: Where the question is stored.
+                        properties:
+                          version:
+                            type: integer
+                            description: The version of the stored format.
+                          store:
+                            type: string
+                            description: 'The back end that holds the data: "cluster" or "s3".'
+                          key:
+                            type: string
+                            description: The data's name in that back end.
+                          bytes:
+                            type: integer
+                            description: The size of the data.
+                          sha256:
+                            type: string
+                            description: The digest of the data, checked when it is read.
+                          parts:
+                            description: "In the cluster: the number of ConfigMaps, named KEY-0, KEY-1 and so on."
+                            type: integer
+                      reviewers:
+                        description: Narrows who may answer, until someone has.
+                        type: object
+                        properties:
+                          users:
+                            description: User names or email addresses.
+                            type: array
+                            items:
+                              type: string
+                          groups:
+                            description: Groups, as Kubernetes knows them.
+                            type: array
+                            items:
+                              type: string
+                          barred:
+                            description: The runner, where they may not answer.
+                            type: string
+                      answer:
+                        description: The first answer, which is final.
+                        type: object
+                        required:
+                          - by
+                          - at
+                        properties:
+                          by:
+                            type: string
+                            description: Who answered.
+                          at:
+                            type: string
+                            format: date-time
+                            description: When.
+                          ref:
+                            description: Where the values are stored. Absent if they declined.
+                            type: object
+                            required:
+                              - version
+                              - store
+                              - key
+                              - bytes
+                              - sha256
+                            properties:
+                              version:
+                                type: integer
+                                description: The version of the stored format.
+                              store:
+                                type: string
+                                description: 'The back end that holds the data: "cluster" or "s3".'
+                              key:
+                                type: string
+                                description: The data's name in that back end.
+                              bytes:
+                                type: integer
+                                description: The size of the data.
+                              sha256:
+                                type: string
+                                description: The digest of the data, checked when it is read.
+                              parts:
+                                description: "In the cluster: the number of ConfigMaps, named KEY-0, KEY-1 and so on."
+                                type: integer
+                promptCount:
+                  description: How many there are.
+                  type: integer
+                displays:
+                  description: What the task has shown to people.
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - id
+                      - attempt
+                      - createdAt
+                    properties:
+                      id:
+                        type: string
+                        description: Its identifier.
+                      attempt:
+                        type: integer
+                        description: The attempt that made it, from 1.
+                      createdAt:
+                        type: string
+                        format: date-time
+                        description: When.
+                      ref:
+                        description: Where it is stored. Absent if the store had no room.
+                        type: object
+                        required:
+                          - version
+                          - store
+                          - key
+                          - bytes
+                          - sha256
+                        properties:
+                          version:
+                            type: integer
+                            description: The version of the stored format.
+                          store:
+                            type: string
+                            description: 'The back end that holds the data: "cluster" or "s3".'
+                          key:
+                            type: string
+                            description: The data's name in that back end.
+                          bytes:
+                            type: integer
+                            description: The size of the data.
+                          sha256:
+                            type: string
+                            description: The digest of the data, checked when it is read.
+                          parts:
+                            description: "In the cluster: the number of ConfigMaps, named KEY-0, KEY-1 and so on."
+                            type: integer
+                displayCount:
+                  description: How many there are, and one more if some were left out.
+                  type: integer
+                cancelledBy:
+                  description: Who cancelled the run, where that is known.
+                  type: string
+                pendingEvents:
+                  description: The events for which a subscription is still owed a run.
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - id
+                      - type
+                      - at
+                      - task
+                      - subscription
+                    properties:
+                      id:
+                        type: string
+                        description: Names the event.
+                      type:
+                        type: string
+                        enum:
+                          - Succeeded
+                          - Failed
+                          - Cancelled
+                          - Recovered
+                          - WaitingForApproval
+                          - WaitingForAnswer
+                          - ScheduleMissed
+                        description: What happened.
+                      at:
+                        type: string
+                        format: date-time
+                        description: When.
+                      message:
+                        description: What was said of it, if the run has moved on since.
+                        type: string
+                      schedule:
+                        description: The slug of the schedule that missed a tick.
+                        type: string
+                      task:
+                        type: string
+                        description: The name of the Task that subscribes.
+                      subscription:
+                        type: string
+                        description: The subscription's slug.
                 timeout:
                   description: The seconds that each attempt may run.
                   type: integer
@@ -731,12 +1252,19 @@ spec:
                         description: The pod's UID, once it has been seen.
                         type: string
                       warm:
-                        description: Whether the pod came from the task's warm pool.
+                        description: Whether the pod was waiting for a run.
                         type: boolean
+                      turn:
+                        description: In a reused pod, which of its runs this was. It begins the run's lines in the pod's log.
+                        type: integer
                       createdAt:
                         type: string
                         format: date-time
                         description: When the attempt began to wait for its container.
+                      admittedAt:
+                        description: When the pod's last scheduling gate was seen to be gone.
+                        type: string
+                        format: date-time
                       stuckSince:
                         description: Since when an image or a Secret has kept the container from starting.
                         type: string
@@ -810,8 +1338,11 @@ spec:
                     arrival:
                       type: string
                       description: "The run's place in the queue: its resourceVersion when it was first seen."
+                arrival:
+                  description: The run's resourceVersion when it was first seen. Runs take turns in this order.
+                  type: string
                 logRef:
-                  description: Where the run log is, once the pod has been removed.
+                  description: Where the run log is stored.
                   type: object
                   required:
                     - version

@@ -11,7 +11,7 @@ spec:
     - { slug: currency, type: shorttext, options: [EUR, GBP], default: EUR }
   shell:
     source: |
-      echo "airplane_output_set {\"currency\":\"$PARAM_CURRENCY\",\"rate\":1.10}"
+      printf 'airplane_output_set {"currency":%s,"rate":1.10}\n' "$(jq -n env.PARAM_CURRENCY)"
 ---
 apiVersion: airstrip.dev/v1alpha1
 kind: TaskRun

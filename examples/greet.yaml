@@ -1,4 +1,4 @@
-# A script with a parameter, and one run of it.
+# A script with a parameter, and one run of it. airstrip-output does the quoting, so any name gives valid JSON.
 #   kubectl apply -f examples/greet.yaml
 # Output: {"greeting":"Hello, Ada","length":3}
 apiVersion: airstrip.dev/v1alpha1
@@ -10,7 +10,7 @@ spec:
     - { slug: name, type: shorttext }
   shell:
     source: |
-      echo "airplane_output_set {\"greeting\":\"Hello, $PARAM_NAME\",\"length\":${#PARAM_NAME}}"
+      airstrip-output set greeting="Hello, $PARAM_NAME" length:=${#PARAM_NAME}
 ---
 apiVersion: airstrip.dev/v1alpha1
 kind: TaskRun

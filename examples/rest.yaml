@@ -6,7 +6,7 @@
 apiVersion: airstrip.dev/v1alpha1
 kind: Task
 metadata:
-  name: refund
+  name: refund-charge
 spec:
   parameters:
     - { slug: charge, type: shorttext }
@@ -26,5 +26,5 @@ kind: TaskRun
 metadata:
   name: refund-1042
 spec:
-  taskRef: { name: refund }
+  taskRef: { name: refund-charge }
   params: { charge: ch_1042, cents: 500 }

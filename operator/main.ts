@@ -1,14 +1,16 @@
 import { once, setMaxListeners } from "node:events";
-import { hostname } from "node:os";
+import { hostname, tmpdir } from "node:os";
+import { join } from "node:path";
 import { pino } from "pino";
-import { z } from "zod";
+import * as z from "zod";
+import { messageOf } from "./api/errors.ts";
 import { type Settings, settingsSchema } from "./api/settings.ts";
+import { Crashes } from "./controller/crashes.ts";
 import { lead } from "./controller/lead.ts";
-import { createReplica } from "./controller/replica.ts";
 import { Client } from "./kube/client.ts";
 import { connect } from "./kube/connection.ts";
-import { messageOf } from "./kube/errors.ts";
 import { Election } from "./kube/lease.ts";
+import { createReplica } from "./runs/replica.ts";
 import { healthServer } from "./server/health.ts";
 import { serve } from "./server/serve.ts";
 import { createServer } from "./server/server.ts";
@@ -56,8 +58,13 @@ async function main(): Promise<void> {
   };
 
   let ready = false;
-  healthServer(replica.metrics, () => ready && !signal.aborted).listen(HEALTH_PORT);
-  const loading = replica.keys.load(client, { ...lease, name: `${lease.name}-key` }, log, signal);
+  const whyNotReady = (): string | undefined => {
+    const stale = replica.watches.stale().join(", ");
+    if (stale) return `the API server refuses to let us watch ${stale}; check the operator's roles`;
+    return ready && !signal.aborted ? undefined : "the caches are not full yet";
+  };
+  healthServer(replica.metrics, whyNotReady).listen(HEALTH_PORT);
+  const loading = replica.keys.load(client, { ...lease, name: `${lease.name}-key` }, settings.signingKeys, log, signal);
   await Promise.race([Promise.all([replica.watches.start(signal), loading]), once(signal, "abort")]);
   if (signal.aborted) return;
   const serving = serve(createServer(replica, lease.namespace, signal));
@@ -71,7 +78,8 @@ async function main(): Promise<void> {
     seconds: settings.leaseSeconds,
     log,
   });
-  await Promise.all([election.run((term) => lead(replica, term), signal), serving]);
+  const crashes = new Crashes(join(tmpdir(), "airstrip-work"));
+  await Promise.all([election.run((term) => lead(replica, term, crashes), signal), serving]);
 }
 
 try {

@@ -5,13 +5,23 @@ import { cp, mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { join, relative } from "node:path";
 import { gzipSync } from "node:zlib";
 import type { Plugin } from "vite";
-import { z } from "zod";
+import * as z from "zod";
+import { KINDS } from "../operator/task/kind-of.ts";
 
 const root = join(import.meta.dirname, "..");
 const source = join(root, "operator/ui");
 const built = join(root, ".cache/page");
 const record = join(root, ".cache/page.json");
 const recordSchema = z.object({ inputs: z.array(z.string()), hash: z.string() });
+
+const ICONS_MODULE = "virtual:kind-icons";
+const iconsText = `import * as icons from "lucide-react";
+export default new Map([${[...KINDS].map(([name, { icon }]) => `["${name}", icons.${icon}]`).join()}]);`;
+const kindIcons: Plugin = {
+  name: "kind-icons",
+  resolveId: (id) => (id === ICONS_MODULE ? `\0${id}` : undefined),
+  load: (id) => (id === `\0${ICONS_MODULE}` ? iconsText : undefined),
+};
 
 export async function buildPage(destination: string): Promise<void> {
   if (!(await isCurrent())) {
@@ -34,7 +44,8 @@ async function isCurrent(): Promise<boolean> {
 
 async function hashOf(inputs: string[]): Promise<string> {
   const contents = await Promise.all(inputs.map((file) => readFile(join(root, file))));
-  return contents.reduce((hash, content) => hash.update(content).update("\0"), createHash("sha256")).digest("hex");
+  const start = createHash("sha256").update(iconsText);
+  return contents.reduce((hash, content) => hash.update(content).update("\0"), start).digest("hex");
 }
 
 /** Resolves to the files that the result depends on. */
@@ -61,7 +72,7 @@ async function bundle(): Promise<string[]> {
     configFile: false,
     root: source,
     logLevel: "warn",
-    plugins: [noteInputs()],
+    plugins: [noteInputs(), kindIcons],
     // QuickJS imports "module" only under Node.
     worker: { format: "es", plugins: () => [noteInputs()], rolldownOptions: { external: ["module"] } },
     build: {

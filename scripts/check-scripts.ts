@@ -18,12 +18,12 @@ if (!existsSync(tool("shellcheck"))) {
   await run(tool("pip"), ["install", "--quiet", ...TOOLS]);
 }
 
-const launcher = "operator/runner/launcher.sh";
+const scripts = ["launcher", "helpers"].map((name) => `operator/in-pod/shell/${name}.sh`);
 const checks: [string, ...string[]][] = [
   ["ruff", "check"],
   ["ruff", "format", "--check", "operator"],
   ["mypy"],
-  ["shellcheck", launcher],
+  ["shellcheck", "--external-sources", "--check-sourced", ...scripts],
 ];
 for (const [name, ...args] of checks) {
   const { code } = await attempt(tool(name), args, { cwd: checkout, show: true });

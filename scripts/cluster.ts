@@ -2,7 +2,9 @@
 import { clusterDown, clusterUp } from "../test/harness/cluster/current.ts";
 import { deploy } from "../test/harness/deploy.ts";
 import { USAGE_HINT } from "../test/harness/paths.ts";
+import { exitBrieflyIfUnsupported } from "../test/harness/unsupported.ts";
 
+exitBrieflyIfUnsupported();
 const [action] = process.argv.slice(2);
 if (action === "down") {
   await clusterDown();

@@ -5,6 +5,7 @@ import { clusterUp } from "../test/harness/cluster/current.ts";
 import { airstrip, kubectl } from "../test/harness/commands.ts";
 import { deploy } from "../test/harness/deploy.ts";
 import { checkout, USAGE_HINT } from "../test/harness/paths.ts";
+import { exitBrieflyIfUnsupported } from "../test/harness/unsupported.ts";
 
 const example = "examples/greet.yaml";
 const run = "greet-ada";
@@ -14,6 +15,7 @@ async function show(...args: string[]): Promise<void> {
   process.stdout.write(await kubectl(args));
 }
 
+exitBrieflyIfUnsupported();
 await clusterUp();
 await deploy();
 // A finished run stays as it is when applied again, so one from an earlier demo has to go.
@@ -28,7 +30,11 @@ await show("get", "arun", run);
 
 const output = await airstrip(["output", run]);
 console.log(`\n$ airstrip output ${run}\n${(output.stdout + output.stderr).trim()}`);
-process.exitCode = output.code ?? 1;
+
+const name = 'Zoë "Z" Ångström \\o/';
+const again = await airstrip(["run", "greet", "-p", `name=${name}`, "--quiet", "--output", "json"]);
+console.log(`\n$ airstrip run greet -p 'name=${name}'\n${(again.stdout + again.stderr).trim()}`);
+process.exitCode = Number(output.code !== 0 || again.code !== 0);
 
 console.log(`\nThe cluster is still running, until \`npm run cluster:down\`. To use it:\n  ${USAGE_HINT}`);
 console.log(

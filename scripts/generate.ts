@@ -2,7 +2,8 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { stringify } from "yaml";
-import { customResourceDefinition, RESOURCE_DEFINITIONS } from "../operator/api/crds.ts";
+import { customResourceDefinition } from "../operator/api/crds.ts";
+import { RESOURCE_DEFINITIONS } from "../operator/task/schemas.ts";
 import { openApiDocument } from "../operator/api/http/openapi.ts";
 import { loginDefinition } from "../operator/api/login.ts";
 import { editorSchema } from "../operator/api/manifests.ts";

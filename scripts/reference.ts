@@ -1,5 +1,5 @@
-import { z } from "zod";
-import { RESOURCE_DEFINITIONS } from "../operator/api/crds.ts";
+import * as z from "zod";
+import { RESOURCE_DEFINITIONS } from "../operator/task/schemas.ts";
 import { valuesSchema } from "./chart/values.ts";
 
 type Node = z.core.JSONSchema.JSONSchema;

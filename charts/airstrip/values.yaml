@@ -73,6 +73,22 @@ ingress:
   # For example, to lift the controller's limit on a body's size.
   annotations: {}
 
+# A NetworkPolicy for the operator's pods.
+networkPolicy:
+  # Lets only task pods and the peers below reach the operator.
+  enabled: false
+  # Peers for the server: the ingress controller and, for the CLI, the API server.
+  serverFrom: []
+  # Peers for the metrics, such as Prometheus.
+  metricsFrom: []
+  # If any, the only egress rules. It needs DNS, the API server, S3 and the OIDC issuer.
+  egress: []
+
+# More rules for the admission policies.
+admission:
+  # Refuses a manifest's run that has no spec.runner.
+  requireRunner: false
+
 # A ServiceMonitor for the operator's metrics.
 serviceMonitor:
   # Needs the Prometheus Operator's CRDs.
@@ -80,6 +96,20 @@ serviceMonitor:
   # How often to scrape.
   interval: 30s
   # Labels by which your Prometheus selects it.
+  labels: {}
+
+# A PrometheusRule with the alerts in files/alerts.yaml.
+prometheusRule:
+  # Needs the Prometheus Operator's CRDs.
+  enabled: false
+  # Labels by which your Prometheus selects it.
+  labels: {}
+
+# A ConfigMap with the dashboard in files/dashboard.json.
+grafanaDashboard:
+  # Needs Grafana's sidecar for dashboards.
+  enabled: false
+  # Labels by which the sidecar selects it. With none, grafana_dashboard: "1".
   labels: {}
 
 # The CRDs are upgraded with the chart, and stay when it is uninstalled.
@@ -94,6 +124,8 @@ rbac:
   # Who may reach the server with a kubeconfig, as the CLI does. It gives no right to any task.
   signInGroups:
     - system:authenticated
+  # Also lets them port-forward to any pod in the release's namespace, for where port 8080 is closed.
+  portForward: false
 
 # The namespaces to serve. Empty means all.
 watchNamespaces: []
@@ -107,6 +139,13 @@ leaseSeconds: 15
 # How often a watch is renewed, which bounds how long it can be silent.
 watchSeconds: 30
 
+# The memory that the operator's totals follow from. 0 means its container's limit, or 512 MiB if it has none.
+memoryBytes: 0
+
+# The numbers of the keys that are accepted. The first signs. The operator makes any that is new.
+signingKeys:
+  - 1
+
 # The images of tasks that name none.
 images:
   # The default image of shell tasks. Empty means the operator's, with -shell after the tag.
@@ -115,13 +154,15 @@ images:
   node: ""
   # The default image of python tasks. Empty means the operator's, with -python after the tag.
   python: ""
-  # The image of sql, rest and graphql tasks. Empty means the operator's.
+  # The image of sql, rest, graphql and slack tasks. Empty means the operator's.
   builtin: ""
 
 # Settings for the pods that run tasks.
 taskPods:
   # Forces the restricted Pod Security settings on users' images too.
   restricted: false
+  # With restricted: runs tasks as UID 65532. Always off on OpenShift, which assigns its own.
+  assignUser: true
   # Merged over every task pod, before the task's own podTemplate.
   template: {}
 
@@ -131,6 +172,8 @@ server:
   url: ""
   # Where task pods reach it. The default is the release's Service.
   internalUrl: ""
+  # Lets the CLI sign in by a Login. Without, it sends its kubeconfig's token.
+  logins: true
   # How long the token of a CLI's sign-in works.
   tokenSeconds: 3600
   # How long a signed URL works, for uploading or for a person to download.
@@ -150,6 +193,10 @@ s3:
   endpoint: ""
   # With an endpoint: puts the bucket in the path, not the host name.
   pathStyle: true
+  # PEM certificates to trust for the service, in place of the public ones.
+  ca: ""
+  # The URL of an HTTP proxy to reach it through.
+  proxy: ""
   # A Secret with AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY. Empty means the pod's own identity.
   credentialsSecret: ""
 
@@ -171,6 +218,10 @@ web:
       name: ""
       # The key in it.
       key: client-secret
+    # Where the secret is sent: in a header, or in the body. auto is basic unless the provider rules it out.
+    clientAuthentication: auto
+    # The URL of an HTTP proxy to reach it through.
+    proxy: ""
     # PEM certificates to trust for the provider, in place of the public ones.
     ca: ""
     # What the sign-in button calls the provider.
@@ -204,6 +255,10 @@ limits:
   s3FileBytes: 2000000000
   # The files of one run, and those in a namespace that no run uses yet.
   uploads: 1000
+  # The displays of one run. Further ones are left out.
+  displays: 200
+  # The prompts of one run.
+  prompts: 100
   # Output that the server streams while a run is active.
   streamedOutputBytes: 8388608
   # The JSON body of a request to the server.
@@ -212,22 +267,42 @@ limits:
   childDepth: 10
   # How many runs one run may start, directly or through others.
   childRuns: 1000
+  # The runs that one subscription starts. As many events again wait, and the rest are counted.
+  eventsPerMinute: 30
+  # The runs of one webhook that are active or under a minute old. Further deliveries get 503.
+  webhookRuns: 200
+  # The tasks and runbooks that have metrics of their own. One namespace may have half.
+  metricTasks: 2000
   # One stored run log.
   logBytes: 1048576
   # All output, files and logs kept in etcd.
   etcdBytes: 536870912
   # The same, for one namespace.
   namespaceEtcdBytes: 134217728
+  # The operator's disk, for compressed output that waits for its turn in memory.
+  spoolBytes: 4294967296
+  # Logs and runs that one replica streams at once. One namespace may have half.
+  streams: 1000
+  # How long an upload, a delivery or a request's body may send nothing.
+  idleSeconds: 30
   # Status writes that show progress, over all runs.
   progressWritesPerSecond: 10
   # A task's code, compressed.
   codeBytes: 716800
   # Nesting in JSON output and parameters.
   jsonDepth: 256
+  # The JSON values in a request, in a run's parameters, or from its templates. A list or an object counts as 4.
+  jsonValues: 250000
+  # A run's parameters once they are normalised, and all that its templates give.
+  valueBytes: 4194304
+  # The items of a list that a validate expression is run on.
+  validatedItems: 10000
   # Time for one template.
   templateMilliseconds: 1000
   # Memory for one template.
   templateMemoryBytes: 67108864
+  # Time for all the templates and expressions of one run.
+  runTemplateMilliseconds: 30000
   # The outputs of earlier blocks that one block of a runbook may read.
   blockInputBytes: 8388608
   # The timeout of a task that gives none.
@@ -246,16 +321,18 @@ limits:
   taskWaitSeconds: 300
   # How long a pod may fail to pull its image or find its Secrets.
   stuckSeconds: 300
-  # How long an attempt may wait for quota, a node and its container.
+  # How long an attempt may wait for quota, a node and its container, and a run for an error to pass.
   startSeconds: 3600
 
 # What is removed, and when.
 retention:
-  # How long runs from the CLI, web page, SDKs and schedules are kept.
+  # How long runs from the CLI, web page, SDKs and triggers are kept.
   ttlSeconds: 604800
-  # How many such finished runs are kept for each task.
+  # How many such finished runs each task keeps of each sort: succeeded, failed or never started, by people or not.
   historyLimit: 100
+  # How long a webhook's run is kept at least, so that a repeated delivery makes no other.
+  webhookSeconds: 3600
   # How long an upload waits for a run to use it.
   uploadSeconds: 3600
-  # How long a finished pod stays before its log is stored and it is removed.
+  # How long a finished pod stays before it is removed.
   podSeconds: 60

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Metadata } from "./meta.ts";
 import { GROUP, VERSION } from "./names.ts";
 import { structuralSchema } from "./structural.ts";
@@ -20,7 +20,7 @@ export interface Login {
 
 export function loginDefinition(): object {
   const description =
-    "A Login shows Airstrip's server who created it, which admission vouches for. It lasts a moment, and holds no secret.";
+    "A Login shows Airstrip's server who created it, which admission checks. It lasts a moment, and holds no secret.";
   const properties = {
     apiVersion: { type: "string" },
     kind: { type: "string" },

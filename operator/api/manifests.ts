@@ -1,5 +1,5 @@
 // Resources as people write them in files, for `airstrip validate` and for editors.
-import { z } from "zod";
+import * as z from "zod";
 import type { ResourceDefinition } from "./crds.ts";
 import { stringMap } from "./meta.ts";
 import { API_VERSION } from "./names.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 export const timestamp = z.string().meta({ format: "date-time" });
 export const stringMap = z.record(z.string(), z.string());
@@ -23,6 +23,7 @@ export interface Metadata {
   labels?: Record<string, string>;
   annotations?: Record<string, string>;
   ownerReferences?: OwnerReference[];
+  finalizers?: string[];
 }
 
 export const conditionSchema = z.object({
@@ -38,4 +39,9 @@ export const observedGeneration = z.int().optional().describe("The generation th
 
 export function findCondition(conditions: Condition[] | undefined, type: string): Condition | undefined {
   return conditions?.find((condition) => condition.type === type);
+}
+
+/** The UIDs that follow a prefix in the names of an object's annotations. */
+export function uidsAfter(prefix: string, { annotations = {} }: Metadata): string[] {
+  return Object.keys(annotations).flatMap((name) => (name.startsWith(prefix) ? [name.slice(prefix.length)] : []));
 }

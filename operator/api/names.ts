@@ -1,3 +1,5 @@
+import type { Trigger } from "./triggers.ts";
+
 export const GROUP = "airstrip.dev";
 export const VERSION = "v1alpha1";
 export const API_VERSION = `${GROUP}/${VERSION}`;
@@ -8,7 +10,7 @@ export const TASK_CONTAINER = "task";
 export const LABELS = {
   /** On a Secret or ConfigMap, set to "true": each key is a config variable. */
   config: `${GROUP}/config`,
-  /** On a Secret, set to postgres, mysql, rest or graphql: it is a resource of that kind. */
+  /** On a Secret, set to postgres, mysql, rest, graphql or slack: it is a resource of that kind. */
   resource: `${GROUP}/resource`,
   /** On a Secret, set to a task's slug: runs of that task may read it through `paramsFrom`. */
   paramsFor: `${GROUP}/params-for`,
@@ -26,23 +28,36 @@ export const LABELS = {
   version: `${GROUP}/version`,
   /** On a run that no manifest describes: what made it. Such runs get the default TTL and history limit. */
   origin: `${GROUP}/origin`,
-  /** On a scheduled run: the schedule's slug. */
+  /** On a run that a trigger started: the trigger's slug. */
   schedule: `${GROUP}/schedule`,
+  webhook: `${GROUP}/webhook`,
+  subscription: `${GROUP}/subscription`,
 } as const;
 
 export const ANNOTATIONS = {
   /** On a resource's Secret: its display name. */
   name: `${GROUP}/name`,
-  /** On a pod: the name of its run. */
+  /** On a pod or its Secret: the name of its run. */
   run: `${GROUP}/run`,
   /** On a pod with a launcher: what its closing record must carry. */
   nonce: `${GROUP}/nonce`,
   /** On such a pod: where the output that its launcher delivered is stored. */
   delivery: `${GROUP}/delivery`,
+  /** On a pod: the cache key of the values that it was made with. */
+  cacheKey: `${GROUP}/cache-key`,
+  /** On a run that has started or ended: its name, UID and outcome as JSON, by which a restored copy is known. */
+  mark: `${GROUP}/mark`,
+  /** On an active run, set to "true" once its parent has ended, so that the parent's deletion does not cancel it. */
+  outlivesParent: `${GROUP}/outlives-parent`,
   /** On a warm pod that a run has claimed: what its pool label was. */
   pool: `${GROUP}/pool`,
   /** On a warm pod, set to "true" once its launcher has asked for a job. */
   waiting: `${GROUP}/waiting`,
+  /** On a reused pod: the latest turn that a run has claimed, and when it last went to a run or came back. */
+  turn: `${GROUP}/turn`,
+  turnedAt: `${GROUP}/turned-at`,
+  /** On the Secret of such a turn: the pod's name. */
+  pod: `${GROUP}/pod`,
   /** On a stored object: the version of its format. */
   format: `${GROUP}/format`,
   /** On a stored part: its size, so that budgets can be kept from metadata alone. */
@@ -51,22 +66,29 @@ export const ANNOTATIONS = {
   upload: `${GROUP}/upload`,
   /** On a run that we create: when, to the millisecond. */
   createdAt: `${GROUP}/created-at`,
-  /** On a run, set to "runner": it may reuse only the results of its runner's own runs. */
+  /** On a run: it may reuse the results of its "runner" alone, or of the whole "namespace". */
   cacheScope: `${GROUP}/cache-scope`,
   /** On a run made for an Idempotency-Key: a keyed hash of the request. */
   request: `${GROUP}/request`,
-  /** On a run that was a cache hit for someone outside the cluster: it is not deleted before this time. */
+  /** On a run that was a cache hit, or that a webhook started: it is not deleted before this time. */
   keepUntil: `${GROUP}/keep-until`,
+  /** On a run, an Approval or a FormAnswer that the server made: the address that asked for it. */
+  from: `${GROUP}/from`,
+  /** On a run, set along with spec.cancel: who cancelled it and, if through the server, from which address. */
+  cancelledBy: `${GROUP}/cancelled-by`,
+  cancelledFrom: `${GROUP}/cancelled-from`,
 } as const;
 
-/** With a run's UID after it, an annotation on a run that the other had from the cache. */
+/** With a run's UID after it, an annotation on a run that had the other from the cache. */
+export const SOURCE_PREFIX = `source.${GROUP}/`;
+/** The same the other way round, which earlier releases wrote. */
 export const READER_PREFIX = `reader.${GROUP}/`;
 
 /** With a runbook's slug after it, the value of the params-for label that lets its runs read a Secret. */
 export const RUNBOOK_PARAMS_PREFIX = "runbook.";
 
 /** The values of the origin label. */
-export type Origin = "cli" | "web" | "sdk" | "api" | "schedule" | "options" | "runbook";
+export type Origin = "cli" | "web" | "sdk" | "api" | "options" | "runbook" | "preview" | Trigger;
 
 /** The slug of a task that gives none. */
 export function slugFromName(name: string): string {

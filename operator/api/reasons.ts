@@ -3,11 +3,16 @@ export const WAITING_REASONS = [
   "WaitingForTask",
   "WaitingForInput",
   "WaitingForOptions",
+  "WaitingForApproval",
+  "Approved",
   "WaitingForTwin",
   "WaitingForSlot",
   "WaitingForQuota",
+  "WaitingForPod",
   "WaitingToRetry",
   "PodCreationDelayed",
+  "Delayed",
+  "SchedulingGated",
   "Unschedulable",
   "Starting",
   "ImagePullFailing",
@@ -22,6 +27,7 @@ export const FAILURE_REASONS = [
   "TaskNotFound",
   "TemplateError",
   "SpecChanged",
+  "ApprovalTimedOut",
   "ImagePullFailed",
   "ContainerConfigError",
   "PodRejected",
@@ -30,11 +36,27 @@ export const FAILURE_REASONS = [
   "Error",
   "OOMKilled",
   "Evicted",
+  "Preempted",
   "PodLost",
   "TimedOut",
+  "OperatorError",
+  "OperatorCrashed",
 ] as const;
 
-export const OTHER_REASONS = ["Running", "Stopping", "StoringOutput", "Completed", "Cached", "Cancelled"] as const;
+/** Also the reason of a Task or a Runbook that is not Ready. */
+export const CRASHED = "OperatorCrashed" satisfies FailureReason;
+
+export const OTHER_REASONS = [
+  "Running",
+  "WaitingForAnswer",
+  "Stopping",
+  "StoringOutput",
+  "Completed",
+  "Cached",
+  "Cancelled",
+  "Rejected",
+  "Restored",
+] as const;
 
 export type WaitingReason = (typeof WAITING_REASONS)[number];
 export type FailureReason = (typeof FAILURE_REASONS)[number];
@@ -43,7 +65,6 @@ export type Reason = WaitingReason | FailureReason | (typeof OTHER_REASONS)[numb
 /** The reasons that only a RunbookRun has. It shares the others that its parameters can cause. */
 export const RUNBOOK_REASONS = [
   "WaitingForRunbook",
-  "WaitingForAnswer",
   "RunbookNotFound",
   "InvalidRunbook",
   "BlockFailed",

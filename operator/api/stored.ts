@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 export const storedRefSchema = z.object({
   version: z.int().describe("The version of the stored format."),

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 type JsonSchema = z.core.JSONSchema.JSONSchema;
 type Structural = Record<string, unknown>;

@@ -1,7 +1,10 @@
-import { z } from "zod";
+import * as z from "zod";
 import { cacheStatusSchema } from "./cache.ts";
-import { conditionSchema, observedGeneration, timestamp } from "./meta.ts";
+import { approvalStatusSchema, requestStatusSchema } from "./decision.ts";
+import { displayStatusSchema, type PromptStatus, promptStatusSchema } from "./interaction.ts";
+import { conditionSchema, findCondition, observedGeneration, timestamp } from "./meta.ts";
 import { storedRefSchema } from "./stored.ts";
+import { pendingEvents } from "./triggers.ts";
 
 export const PHASES = ["Queued", "Pending", "Running", "Succeeded", "Failed", "Cancelled"] as const;
 export type Phase = (typeof PHASES)[number];
@@ -13,8 +16,13 @@ export function isFinal(phase: Phase | undefined): boolean {
 const attemptSchema = z.object({
   podName: z.string().describe("The attempt's one pod."),
   podUid: z.string().optional().describe("The pod's UID, once it has been seen."),
-  warm: z.boolean().optional().describe("Whether the pod came from the task's warm pool."),
+  warm: z.boolean().optional().describe("Whether the pod was waiting for a run."),
+  turn: z
+    .int()
+    .optional()
+    .describe("In a reused pod, which of its runs this was. It begins the run's lines in the pod's log."),
   createdAt: timestamp.describe("When the attempt began to wait for its container."),
+  admittedAt: timestamp.optional().describe("When the pod's last scheduling gate was seen to be gone."),
   stuckSince: timestamp.optional().describe("Since when an image or a Secret has kept the container from starting."),
   startedAt: timestamp.optional().describe("When the container started."),
   stopping: z
@@ -50,12 +58,22 @@ const checkpointSchema = z.object({
 });
 export type Checkpoint = z.infer<typeof checkpointSchema>;
 
+export const shownValueSchema = z.object({
+  slug: z.string().describe("The parameter's slug."),
+  text: z.string().describe("The value, cut short."),
+  label: z.string().optional().describe("The label of the option that it is."),
+});
+export type ShownValue = z.infer<typeof shownValueSchema>;
+
 export const taskRunStatusSchema = z.object({
   observedGeneration,
   phase: z.enum(PHASES).optional().describe("Where the run stands. Succeeded, Failed and Cancelled never change."),
   reason: z.string().optional().describe("Why, as one word."),
   message: z.string().optional().describe("Why, and what to do about it."),
-  conditions: z.array(conditionSchema).optional().describe("Ready, Reconciling, Stalled and OutputComplete."),
+  conditions: z
+    .array(conditionSchema)
+    .optional()
+    .describe("Ready, Reconciling, Stalled, OutputComplete and OperatorFailing."),
   output: z.unknown().optional().describe("The output as native JSON. Absent when it is null or too large."),
   outputText: z.string().optional().describe("The exact JSON text, where output differs in key order or digits."),
   outputBytes: z.int().optional().describe("The size of the exact text."),
@@ -72,6 +90,15 @@ export const taskRunStatusSchema = z.object({
     })
     .optional()
     .describe("The task that runs."),
+  summary: z.array(shownValueSchema).optional().describe("The values that are not secret, for lists and searches."),
+  request: requestStatusSchema.optional().describe("What is to be approved, if the task has requireRequests."),
+  approval: approvalStatusSchema.optional().describe("The first valid Approval, which decided."),
+  prompts: z.array(promptStatusSchema).optional().describe("The questions that the task has put to people."),
+  promptCount: z.int().optional().describe("How many there are."),
+  displays: z.array(displayStatusSchema).optional().describe("What the task has shown to people."),
+  displayCount: z.int().optional().describe("How many there are, and one more if some were left out."),
+  cancelledBy: z.string().optional().describe("Who cancelled the run, where that is known."),
+  pendingEvents,
   timeout: z.int().optional().describe("The seconds that each attempt may run."),
   retries: z.int().optional().describe("How often a failed attempt is repeated."),
   attempts: z.array(attemptSchema).optional().describe("Each attempt's pod, times and result."),
@@ -88,8 +115,41 @@ export const taskRunStatusSchema = z.object({
     })
     .optional()
     .describe("Which runs this one takes turns with."),
-  logRef: storedRefSchema.optional().describe("Where the run log is, once the pod has been removed."),
+  arrival: z
+    .string()
+    .optional()
+    .describe("The run's resourceVersion when it was first seen. Runs take turns in this order."),
+  logRef: storedRefSchema.optional().describe("Where the run log is stored."),
   specHash: z.string().optional().describe("A hash of the spec as first seen, which shows any later edit."),
   checkpoint: checkpointSchema.optional().describe("Lets another replica go on reading a log that has rotated."),
 });
 export type TaskRunStatus = z.infer<typeof taskRunStatusSchema>;
+
+export function openAttempt(status: TaskRunStatus | undefined): Attempt | undefined {
+  const last = status?.attempts?.at(-1);
+  return last?.finishedAt === undefined ? last : undefined;
+}
+
+/** A prompt closes with its answer, or with the attempt that made it. */
+export function openPrompts(status: TaskRunStatus | undefined): PromptStatus[] {
+  const current = openAttempt(status);
+  if (!current || current.stopping || isFinal(status?.phase)) return [];
+  return status?.prompts?.filter(({ attempt, answer }) => !answer && attempt === status.attempts?.length) ?? [];
+}
+
+export const NOT_STORED = "NotStored";
+
+/** Whether the store would not take the output. Then the pod's log has it, and the pod must stay. */
+export function isUnstored(status: TaskRunStatus | undefined): boolean {
+  return findCondition(status?.conditions, "OutputComplete")?.reason === NOT_STORED;
+}
+
+/** Whether a launcher has proved the output. */
+export function isVerified(status: TaskRunStatus | undefined): boolean {
+  return findCondition(status?.conditions, "OutputComplete")?.reason === "Verified";
+}
+
+/** Whether this attempt's log is known to end with a launcher's closing record. Only the last one's is proved. */
+export function isClosed(status: TaskRunStatus | undefined, attempt: Attempt | undefined): boolean {
+  return isVerified(status) && attempt === status?.attempts?.at(-1);
+}

@@ -1,7 +1,13 @@
-import { z } from "zod";
+import * as z from "zod";
 
 const text = (fallback: string, description: string): z.ZodDefault<z.ZodString> =>
   z.string().default(fallback).describe(description);
+
+export const proxySetting = z
+  .string()
+  .regex(/^(https?:\/\/\S+)?$/, "must be a URL such as http://proxy.example.com:3128")
+  .default("")
+  .describe("The URL of an HTTP proxy to reach it through.");
 
 const oidc = z.strictObject({
   issuer: z
@@ -17,6 +23,11 @@ const oidc = z.strictObject({
     })
     .prefault({})
     .describe("Where the client's secret is."),
+  clientAuthentication: z
+    .enum(["auto", "basic", "post"])
+    .default("auto")
+    .describe("Where the secret is sent: in a header, or in the body. auto is basic unless the provider rules it out."),
+  proxy: proxySetting,
   ca: text("", "PEM certificates to trust for the provider, in place of the public ones."),
   name: text("single sign-on", "What the sign-in button calls the provider."),
   scopes: z

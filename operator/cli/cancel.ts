@@ -1,10 +1,10 @@
 import { Command } from "commander";
-import { type ClusterOptions, withClusterOptions } from "./cluster.ts";
+import { type ClusterOptions, withServerOptions } from "./cluster.ts";
 
 export function cancelCommand(): Command {
-  return withClusterOptions(new Command("cancel"))
+  return withServerOptions(new Command("cancel"))
     .description("Stop runs, keeping their output so far")
-    .argument("<runs...>", "the names of TaskRuns or RunbookRuns")
+    .argument("<runs...>", "the names of TaskRuns or RunbookRuns, or @latest")
     .option("--no-wait", "return without waiting for them to end")
     .action(cancel);
 }
@@ -12,19 +12,12 @@ export function cancelCommand(): Command {
 async function cancel(names: string[], options: ClusterOptions & { wait: boolean }): Promise<void> {
   const { isFinal } = await import("../api/taskrun-status.ts");
   const { Remote } = await import("./run/remote.ts");
-  const { cancelRunbookRun, either, endOf, getRunbookRun } = await import("./runbook/remote.ts");
+  const { findRun } = await import("./run/latest.ts");
+  const { cancelRunbookRun, endOf } = await import("./runbook/remote.ts");
   const remote = await Remote.open(options);
 
   // A wrong name stops the command before anything is cancelled.
-  const runs = await Promise.all(
-    names.map((name) =>
-      either(
-        name,
-        () => remote.run(name),
-        () => getRunbookRun(remote, name),
-      ),
-    ),
-  );
+  const runs = await Promise.all(names.map((name) => findRun(remote, name)));
   const cancelOne = async (run: (typeof runs)[number]): Promise<string> => {
     const { name, phase } = run;
     if (isFinal(phase)) return `had already ended: ${phase}`;

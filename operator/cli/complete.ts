@@ -1,6 +1,6 @@
 import type { Command, Option } from "commander";
 import type { Stored } from "../kube/resources.ts";
-import { type ClusterOptions, openCluster } from "./cluster.ts";
+import { type ClusterOptions, findCluster, type OpenCluster } from "./cluster.ts";
 
 const CLUSTER_PATIENCE_MS = 5000;
 
@@ -44,7 +44,8 @@ async function candidates(program: Command, line: Line, typed: string): Promise<
   if (command === program) return program.commands.map((one) => one.name()).filter((name) => !name.startsWith("_"));
   const last = command.registeredArguments.at(-1);
   const argument = command.registeredArguments[args.length] ?? (last?.variadic ? last : undefined);
-  if (argument?.name() === "task" && !("local" in flags)) return names("tasks", flags);
+  if (command.name() === "describe" || (argument?.name() === "task" && !("local" in flags)))
+    return names("tasks", flags);
   return /^runs?$/.test(argument?.name() ?? "") ? names("taskruns", flags) : (argument?.argChoices ?? []);
 }
 
@@ -80,8 +81,8 @@ async function parameters(name: string, flags: ClusterOptions, typed: string): P
 }
 
 /** A shell waits for us, so a slow cluster is given up on. The time that our own code takes to load does not count. */
-async function openBriefly(flags: ClusterOptions): ReturnType<typeof openCluster> {
-  const cluster = await openCluster(flags);
+async function openBriefly(flags: ClusterOptions): Promise<OpenCluster> {
+  const cluster = await findCluster(flags);
   setTimeout(() => process.exit(), CLUSTER_PATIENCE_MS).unref();
   return cluster;
 }

@@ -1,6 +1,6 @@
 import { createReadStream } from "node:fs";
 import { Command, InvalidArgumentError } from "commander";
-import { print } from "./print.ts";
+import { print, printData } from "./print.ts";
 import type { OutputWarning } from "../output/decoder.ts";
 
 interface Options {
@@ -25,18 +25,12 @@ async function decode(file: string | undefined, options: Options): Promise<void>
   const { maxCommandBytes = MAX_COMMAND_BYTES, strict } = options;
 
   let warnings = "";
-  let count = 0;
   const warn = ({ line, message }: OutputWarning): void => {
     warnings += `line ${line}: ${message}\n`;
     if (strict) process.exitCode = 1;
   };
   const decoder = new OutputDecoder({ maxCommandBytes, onWarning: warn });
-  const lines = new LineSplitter(maxCommandBytes + LINE_OVERHEAD_BYTES, (line, length) => {
-    count++;
-    if (decoder.line(line, length) === "text" && line.includes("\rairplane_")) {
-      warn({ line: count, message: "A command after a bare CR is ordinary text; end lines with LF or CRLF." });
-    }
-  });
+  const lines = new LineSplitter(maxCommandBytes + LINE_OVERHEAD_BYTES, (line, length) => decoder.line(line, length));
   for await (const data of asUtf8(file === undefined || file === "-" ? process.stdin : createReadStream(file))) {
     lines.write(data);
     await print(process.stderr, warnings);
@@ -45,7 +39,7 @@ async function decode(file: string | undefined, options: Options): Promise<void>
   lines.end();
   decoder.end();
   await print(process.stderr, warnings);
-  for (const piece of decoder.pieces()) await print(process.stdout, piece);
+  await printData(process.stdout, decoder.pieces());
   await print(process.stdout, "\n");
 }
 

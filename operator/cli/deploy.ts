@@ -1,23 +1,17 @@
 import { Command } from "commander";
-import { type ClusterOptions, withClusterOptions } from "./cluster.ts";
+import { withClusterOptions } from "./cluster.ts";
 import { formatOption } from "./flags.ts";
-
-export interface DeployOptions extends ClusterOptions {
-  dryRun?: boolean;
-  output?: "json" | "yaml";
-  dropRestrictions?: boolean;
-}
+import type { DeployOptions } from "./options.ts";
+import { withImportOptions } from "./airplane/flags.ts";
 
 export function deployCommand(): Command {
-  return withClusterOptions(new Command("deploy"))
+  return withImportOptions(withClusterOptions(new Command("deploy")))
     .description("Make Tasks from *.task.yaml, *.airplane.ts, *.airplane.js and *_airplane.py files")
     .argument("<paths...>", "files or folders")
     .option("--dry-run", "convert and check, but use no cluster")
     .addOption(formatOption("print the manifests", ["json", "yaml"]))
-    .option(
-      "--drop-restrictions",
-      "go on without Airplane's permissions and approvals, once RBAC has taken their place",
-    )
+    .option("--keep-going", "apply the tasks that convert, though others do not")
+    .option("--no-pin", "leave Python requirements as they are written")
     .addHelpText(
       "after",
       "\nExamples:\n  airstrip deploy tasks/\n  airstrip deploy tasks/ --dry-run -o yaml > manifests/tasks.yaml",

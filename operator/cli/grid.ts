@@ -1,9 +1,9 @@
+import stringWidth from "string-width";
 import { inert, paint } from "./terminal.ts";
 
 const GAP = "   ";
 const MIN_WIDTH = 8;
-const WIDE =
-  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6\u{20000}-\u{3fffd}\p{Emoji_Presentation}]/u;
+let graphemes: Intl.Segmenter | undefined;
 
 /** Rows in aligned columns. On a terminal the widest columns are cut until a row fits, but never the first `whole`. */
 export function formatGrid(
@@ -38,10 +38,11 @@ function widest(widths: number[], room: number): number {
 }
 
 function fit(text: string, width: number): string {
-  if (widthOf(text) <= width) return text + " ".repeat(width - widthOf(text));
+  const spare = width - widthOf(text);
+  if (spare >= 0) return text + " ".repeat(spare);
   let head = "";
   let used = 1;
-  for (const char of text) {
+  for (const { segment: char } of (graphemes ??= new Intl.Segmenter()).segment(text)) {
     if (used + widthOf(char) > width) break;
     head += char;
     used += widthOf(char);
@@ -49,9 +50,7 @@ function fit(text: string, width: number): string {
   return `${head}…${" ".repeat(width - used)}`;
 }
 
+/** In pieces, since the time that Node 20 takes to find characters grows with the square of the length. */
 function widthOf(text: string): number {
-  if (/^[ -~]*$/.test(text)) return text.length;
-  let width = 0;
-  for (const char of text) width += /[\p{Mn}\p{Me}\p{Cf}]/u.test(char) ? 0 : WIDE.test(char) ? 2 : 1;
-  return width;
+  return (text.match(/.{1,500}/gsu) ?? []).reduce((sum, piece) => sum + stringWidth(piece), 0);
 }

@@ -1,20 +1,18 @@
 import { Argument, Command } from "commander";
-import { type ClusterOptions, withClusterOptions } from "./cluster.ts";
+import { withServerOptions } from "./cluster.ts";
 import { count, formatOption } from "./flags.ts";
-
-export interface ListOptions extends ClusterOptions {
-  allNamespaces?: boolean;
-  task?: string;
-  phase?: string;
-  limit: number;
-  output?: "json" | "yaml" | "name";
-}
+import type { ListOptions } from "./options.ts";
 
 export function listCommand(): Command {
-  return withClusterOptions(new Command("list"))
-    .description("List tasks, or runs with the newest first")
+  return withServerOptions(new Command("list"))
+    .description("List tasks, runs with the newest first, or what is waiting for you")
     .addArgument(
-      new Argument("[what]", "what to list; by default tasks and their runs").choices(["tasks", "runs", "runbooks"]),
+      new Argument("[what]", "what to list; by default tasks and their runs").choices([
+        "tasks",
+        "runs",
+        "runbooks",
+        "waiting",
+      ]),
     )
     .option("-A, --all-namespaces", "list in every namespace")
     .option("--task <task>", "only this task and its runs")
@@ -22,6 +20,8 @@ export function listCommand(): Command {
     .option("--limit <count>", "the most runs to show; 0 for all", count, 20)
     .addOption(formatOption("print the resources, not a table", ["json", "yaml", "name"]))
     .action(async (what: string | undefined, options: ListOptions) =>
-      (await import("./run/listing.ts")).list(what, options),
+      what === "waiting"
+        ? (await import("./people/waiting.ts")).listWaiting(options)
+        : (await import("./run/listing.ts")).list(what, options),
     );
 }

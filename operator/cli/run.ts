@@ -1,31 +1,7 @@
 import { Command, Option } from "commander";
-import { type ClusterOptions, withClusterOptions } from "./cluster.ts";
-import { formatOption, type Pair, pairs, seconds } from "./flags.ts";
-
-export const FORMATS = ["table", "json", "yaml", "csv"] as const;
-export type Format = (typeof FORMATS)[number];
-
-export interface RunOptions extends ClusterOptions {
-  param?: Pair[];
-  paramFile?: Pair[];
-  params?: string;
-  input: boolean;
-  output?: Format;
-  table?: string;
-  quiet?: boolean;
-  protocol?: boolean;
-  detach?: boolean;
-  timeout?: number;
-  constraint?: Pair[];
-  cached?: number;
-}
-
-export interface LocalOptions extends RunOptions {
-  local?: boolean;
-  task?: string;
-  config?: Pair[];
-  resource?: Pair[];
-}
+import { withServerOptions } from "./cluster.ts";
+import { formatOption, pairs, seconds } from "./flags.ts";
+import { FORMATS, type LocalOptions, type RunOptions } from "./options.ts";
 
 const EXAMPLES = `
 Examples:
@@ -56,7 +32,7 @@ export function runCommand(): Command {
 export function rerunCommand(): Command {
   return withRunOptions(new Command("rerun"))
     .description("Run a past run again, with the same values but for those given")
-    .argument("<run>", "the TaskRun's name")
+    .argument("<run>", "a run's name, @latest for your newest, or TASK@latest")
     .action(async (run: string, options: RunOptions) => (await import("./run/start.ts")).runAgain(run, options));
 }
 
@@ -75,11 +51,12 @@ export function withValueOptions(command: Command): Command {
 }
 
 function withRunOptions(command: Command): Command {
-  return withClusterOptions(withOutputOptions(withValueOptions(command), "a table on a terminal, else json"))
+  return withServerOptions(withOutputOptions(withValueOptions(command), "a table on a terminal, else json"))
     .option("-q, --quiet", "show no progress or log")
     .option("--protocol", "show output commands in the log too")
     .option("-d, --detach", "print the run's name and do not wait")
     .option("--timeout <time>", "shorten the task's timeout", seconds)
     .option("--constraint <label=value>", "a label that the node must have", pairs)
+    .option("--reason <text>", "why you ask for the run; an approver sees it")
     .option("--cached <age>", "accept a cached result up to this old", seconds);
 }

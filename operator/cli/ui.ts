@@ -1,13 +1,9 @@
 import { Command, InvalidArgumentError } from "commander";
-import { type ClusterOptions, withClusterOptions } from "./cluster.ts";
-
-export interface UiOptions extends ClusterOptions {
-  port: number;
-  open: boolean;
-}
+import { withServerOptions } from "./cluster.ts";
+import type { UiOptions } from "./options.ts";
 
 export function uiCommand(): Command {
-  return withClusterOptions(new Command("ui"))
+  return withServerOptions(new Command("ui"))
     .description("Open the web page on this machine, with your kubeconfig's rights")
     .option("--port <port>", "the port on 127.0.0.1 (default: any free one)", readPort)
     .option("--no-open", "only print the link")

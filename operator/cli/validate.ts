@@ -1,16 +1,17 @@
 import { Command } from "commander";
+import type { ImportOptions } from "./airplane/definition.ts";
+import { withImportOptions } from "./airplane/flags.ts";
 
 export function validateCommand(): Command {
-  return new Command("validate")
+  return withImportOptions(new Command("validate"))
     .description("Check tasks and runs in files, with no cluster")
     .argument("<paths...>", "files, folders, or - for standard input")
     .option("--strict", "fail on warnings too")
-    .option("--drop-restrictions", "accept Airplane fields that restrict access, as deploy would with this flag")
     .addHelpText("after", "\nExamples:\n  airstrip validate tasks/\n  kustomize build . | airstrip validate -")
     .action(validate);
 }
 
-async function validate(paths: string[], options: { strict?: boolean; dropRestrictions?: boolean }): Promise<void> {
+async function validate(paths: string[], options: ImportOptions & { strict?: boolean }): Promise<void> {
   const { checkManifests } = await import("./files/check.ts");
   const { Findings, plural } = await import("./files/findings.ts");
   const { loadManifests } = await import("./files/load.ts");

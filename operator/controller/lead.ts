@@ -1,132 +1,189 @@
 import { once } from "node:events";
+import { messageOf } from "../api/errors.ts";
 import { ANNOTATIONS } from "../api/names.ts";
 import { isFinal } from "../api/taskrun-status.ts";
 import { Client } from "../kube/client.ts";
-import { isConflict, isNotFound, messageOf } from "../kube/errors.ts";
+import { isOvertaken } from "../kube/errors.ts";
 import { EventRecorder } from "../kube/events.ts";
 import type { Term } from "../kube/lease.ts";
-import { keyOf } from "../kube/resources.ts";
-import { ResultCache } from "./cache/result-cache.ts";
-import type { Context, Replica } from "./context.ts";
-import { Canceller } from "./family/cancel.ts";
-import { Cleaner } from "./files/cleaner.ts";
-import { trimHistory } from "./finished/history.ts";
-import { historyOf } from "./finished/retention.ts";
-import { Tidier } from "./finished/tidier.ts";
-import { type Result, WorkQueue } from "./queue.ts";
-import { RunReconciler } from "./run/reconciler.ts";
-import { Slots } from "./run/slots.ts";
-import { Starter } from "./run/start.ts";
-import { runbookQueues } from "./runbook/queues.ts";
-import { Inspector } from "./task/inspector.ts";
+import { type NewQueue, type Reconcile, WorkQueue } from "../kube/queue.ts";
+import { keyOf, uidKeyOf } from "../kube/resources.ts";
+import { tidyApproval } from "../runs/approvals/tidy.ts";
+import type { Context, Replica } from "../runs/context.ts";
+import { Inspector } from "../runs/definitions/tasks.ts";
+import { Versions } from "../runs/definitions/versions.ts";
+import { Canceller } from "../runs/family/cancel.ts";
+import { CacheGate } from "../runs/gates/cache.ts";
+import type { TaskSources } from "../runs/gates/definition.ts";
+import { QuotaGate } from "../runs/gates/quota.ts";
+import { SlotGate } from "../runs/gates/slot.ts";
+import { Waits } from "../runs/gates/waits.ts";
+import { trimHistory } from "../runs/retire/delete.ts";
+import { keepMark, markDueAt } from "../runs/retire/marking.ts";
+import { historyOf } from "../runs/retire/retention.ts";
+import { Retirer } from "../runs/retire/retire.ts";
+import { reportingErrors } from "../runs/status/errors.ts";
+import { slugKey } from "../runs/watches.ts";
+import type { Crashes } from "./crashes.ts";
+import { giveUpDefinition, giveUpRun } from "./give-up.ts";
+import { controlRunbooks } from "./runbookrun/queues.ts";
+import { Cleaner } from "./sweep.ts";
 import { TaskReconciler } from "./task/reconciler.ts";
-import { Versions } from "./task/versions.ts";
+import { Arrivals } from "./taskrun/arrivals.ts";
+import { RunReconciler } from "./taskrun/reconciler.ts";
+import { Starter } from "./taskrun/start.ts";
+import { recordOutcomes } from "./triggers/outcomes.ts";
+import { onScheduledEnd, Scheduler } from "./triggers/schedules.ts";
+import { controlSubscriptions } from "./triggers/subscriptions.ts";
+import { removeIdleCallPods } from "./warm/calls.ts";
 import { Claims } from "./warm/claims.ts";
 import { Pools } from "./warm/pools.ts";
-import { slugKey } from "./watches.ts";
-
-type Queues = Record<
-  "runs" | "finished" | "history" | "tasks" | "versions" | "children" | "files" | "pools",
-  WorkQueue
->;
 
 const SWEEP_MS = 20_000;
 
-/** Runs the controller for one term of leadership. Nothing that it remembers outlives the term. */
-export async function lead(replica: Replica, { signal, check }: Term): Promise<void> {
+/**
+ * Runs the controller for one term of leadership. Nothing that it remembers outlives the term. `queues` is filled for
+ * a caller who wants to know when it has nothing to do.
+ */
+export async function lead(
+  replica: Replica,
+  { signal, check }: Term,
+  crashes: Crashes,
+  queues = new Map<string, WorkQueue>(),
+): Promise<void> {
+  const { log, metrics, clock } = replica;
   const client = new Client(replica.client.connection, check);
-  const context: Context = { ...replica, client, signal, events: new EventRecorder(client, replica.log) };
-  const queues = createQueues(context);
-  route(context, queues);
-  replica.metrics.queueDepths = () =>
-    Object.fromEntries(Object.entries(queues).map(([name, { depth }]) => [name, depth]));
-  if (!signal.aborted) await once(signal, "abort");
-  replica.metrics.queueDepths = undefined;
-  await Promise.all(Object.values(queues).map((queue) => queue.drain()));
-}
-
-function createQueues(context: Context): Queues {
-  const { log, metrics, signal, watches } = context;
-  const queue = (name: string, workers: number, reconcile: (key: string) => Promise<Result>): WorkQueue => {
+  const context: Context = { ...replica, client, signal, events: new EventRecorder(client, log) };
+  const queue: NewQueue = (name, workers, reconcile) => {
     const onError = (key: string, error: unknown): void => {
-      // Someone else changed or deleted the object first, which is routine.
-      if (isConflict(error) || isNotFound(error))
+      if (isOvertaken(error))
         return log.debug({ queue: name, key, error: messageOf(error) }, "reconcile was overtaken");
       metrics.reconcileErrors.inc({ queue: name });
       log.warn({ queue: name, key, error: messageOf(error) }, "reconcile failed; retrying");
     };
-    return new WorkQueue({ workers, reconcile, onError, signal });
+    const made = new WorkQueue({ workers, reconcile, onError, signal, clock });
+    queues.set(name, made);
+    return made;
   };
 
-  const sources = { inspector: new Inspector(context), versions: new Versions(context) };
-  const tasks = new TaskReconciler(context, sources.inspector, sources.versions);
-  const tidier = new Tidier(context);
-  const history = watches.runs.index(historyOf, signal);
-  const runs: WorkQueue = queue("runs", 64, (key) => reconciler.reconcile(key));
-  const cache = new ResultCache(context, (key) => runs.add(key));
-  const starter = new Starter(context, sources, new Slots(watches.runs, runs, signal), cache, new Claims(context));
-  const reconciler = new RunReconciler(context, starter, (key) => runs.add(key));
-  const [canceller, cleaner] = [new Canceller(context), new Cleaner(context)];
-  const children = queue("children", 8, (key) => canceller.reconcile(key));
-  const files = queue("files", 4, (key) => cleaner.reconcile(key));
-  canceller.watch((key) => children.add(key));
-  cleaner.watch((key) => files.add(key));
-  const pools = new Pools(context, sources);
-  const poolQueue = queue("pools", 4, (key) => pools.reconcile(key));
-  pools.watch((key) => poolQueue.add(key));
-  return {
-    runs,
-    ...runbookQueues(context, queue),
-    children,
-    files,
-    pools: poolQueue,
-    finished: queue("finished", 8, (key) => tidier.reconcile(key)),
-    history: queue("history", 2, (key) => trimHistory(context, history(key))),
-    tasks: queue("tasks", 4, (key) => tasks.reconcile(key)),
-    versions: queue("versions", 1, () => sources.versions.sweep().then(() => ({ againAt: Date.now() + SWEEP_MS }))),
-  };
+  const tasks = { inspector: new Inspector(context), versions: new Versions(context) };
+  const [waits, retirer] = [new Waits(context), new Retirer(context)];
+  controlTaskRuns(context, queue, crashes, { tasks, waits, retirer });
+  controlApprovals(context, queue);
+  controlRunbooks(context, queue, crashes, waits, retirer);
+  controlAllRuns(context, queue);
+  controlTasks(context, queue, crashes, tasks);
+  controlSubscriptions(context, queue);
+  removeIdleCallPods(context, queue);
+  recordOutcomes(context, queue);
+
+  metrics.queueDepths = () => Object.fromEntries([...queues].map(([name, { depth }]) => [name, depth]));
+  if (!signal.aborted) await once(signal, "abort");
+  metrics.queueDepths = undefined;
+  await Promise.all([...queues.values()].map((one) => one.drain()));
 }
 
-/** Says which keys a change in the cluster concerns. */
-function route({ watches, signal }: Context, queues: Queues): void {
-  const waiting = watches.runs.index(
-    ({ metadata, status }) => (status?.phase === "Pending" ? `${metadata.namespace}/${status.reason}` : undefined),
-    signal,
+function controlTaskRuns(
+  context: Context,
+  queue: NewQueue,
+  crashes: Crashes,
+  { tasks, waits, retirer }: { tasks: TaskSources; waits: Waits; retirer: Retirer },
+): void {
+  const { watches, signal } = context;
+  const guarded = (reconcile: Reconcile): Reconcile =>
+    crashes.guard(watches.runs, reconcile, (run) => giveUpRun(context, run));
+  const active: WorkQueue = queue(
+    "runs",
+    96,
+    guarded(reportingErrors(context, watches.runs, (key) => reconciler.reconcile(key))),
   );
-  const wake = (namespace: string, reason: string, most = Infinity): void => {
-    for (const run of waiting(`${namespace}/${reason}`).slice(0, most)) queues.runs.add(keyOf(run.metadata));
-  };
-  const queueOf = (key: string): WorkQueue =>
-    isFinal(watches.runs.get(key)?.status?.phase) ? queues.finished : queues.runs;
+  const over = queue(
+    "finished",
+    16,
+    guarded((key) => retirer.retire(watches.runs.get(key))),
+  );
+  const slot = new SlotGate(context, waits, (key) => active.isFailing(key));
+  const gates = { waits, tasks, slot, cache: new CacheGate(context), quota: new QuotaGate(context, waits) };
+  const reconciler = new RunReconciler(context, new Starter(context, gates, new Claims(context, waits)), (key) =>
+    active.add(key),
+  );
 
+  const add = (key: string): void => (isFinal(watches.runs.get(key)?.status?.phase) ? over : active).add(key);
+  const arrivals = new Arrivals(context, add);
   watches.runs.listen((now, before) => {
-    const history = now && historyOf(now);
-    if (history !== undefined) queues.history.add(history);
-    if (now) queueOf(keyOf(now.metadata)).add(keyOf(now.metadata));
-    // A parent may be waiting for the options that this run gives.
-    const child = now && !isFinal(now.status?.phase) ? undefined : before;
-    const parent = child?.spec.parent && watches.runs.get(keyOf({ ...child.metadata, name: child.spec.parent.name }));
-    if (parent && !isFinal(parent.status?.phase)) queues.runs.add(keyOf(parent.metadata));
+    if (now && !arrivals.holdsBack(now, before)) add(keyOf(now.metadata));
     // Whoever had the run lets go of it, and of its timer.
-    if (before && !isFinal(before.status?.phase)) queues.runs.add(keyOf(before.metadata));
-    else if (before && !now) queues.finished.add(keyOf(before.metadata));
+    if (before && !isFinal(before.status?.phase)) active.add(keyOf(before.metadata));
+    else if (before && !now) over.add(keyOf(before.metadata));
   }, signal);
-
   watches.pods.listen((now, before) => {
-    const { namespace = "", annotations } = (now ?? before)?.metadata ?? {};
+    const { namespace, annotations } = (now ?? before)?.metadata ?? {};
+    add(`${namespace}/${annotations?.[ANNOTATIONS.run]}`);
+  }, signal);
+  // A run that has given its pod back has only this to show that its log is to be stored.
+  watches.podSecrets.listen((now) => {
+    const { namespace, annotations } = now?.metadata ?? {};
     const key = `${namespace}/${annotations?.[ANNOTATIONS.run]}`;
-    queueOf(key).add(key);
-    if (!now || now.status?.phase === "Succeeded" || now.status?.phase === "Failed")
-      wake(namespace, "WaitingForQuota", 1);
+    if (annotations?.[ANNOTATIONS.pod] && isFinal(watches.runs.get(key)?.status?.phase)) over.add(key);
+  }, signal);
+}
+
+function controlApprovals(context: Context, queue: NewQueue): void {
+  const { watches, signal } = context;
+  const approvals = queue("approvals", 4, (key) => tidyApproval(context, key));
+  watches.approvals.listen((now) => now && approvals.add(keyOf(now.metadata)), signal);
+  watches.runs.listen((now, before) => {
+    const run = now ?? before;
+    for (const { metadata } of run?.status?.request ? watches.approvalsOf(run) : []) approvals.add(keyOf(metadata));
+  }, signal);
+}
+
+/** What is the same for the runs of tasks and of runbooks. */
+function controlAllRuns(context: Context, queue: NewQueue): void {
+  const { watches, signal } = context;
+  const [histories, byUid] = [watches.indexAllRuns(historyOf, signal), watches.runByUid];
+  const history = queue("history", 4, (key) => trimHistory(context, histories(key)));
+  const marks = queue("marks", 16, (key) => keepMark(context, byUid(key)));
+  watches.listenToAllRuns((now) => {
+    const key = now && historyOf(now);
+    if (key !== undefined) history.add(key);
+    if (now && markDueAt(now) !== undefined) marks.add(uidKeyOf(now.metadata));
   }, signal);
 
+  const [canceller, cleaner] = [new Canceller(context), new Cleaner(context)];
+  const children = queue("children", 16, (key) => canceller.reconcile(key));
+  const files = queue("files", 8, (key) => cleaner.reconcile(key));
+  canceller.watch((key) => children.add(key));
+  cleaner.watch((key) => files.add(key));
+}
+
+function controlTasks(context: Context, queue: NewQueue, crashes: Crashes, sources: TaskSources): void {
+  const { watches, signal, clock } = context;
+  const [reconciler, pools] = [
+    new TaskReconciler(context, sources, new Scheduler(context)),
+    new Pools(context, sources),
+  ];
+  const guarded = (reconcile: Reconcile): Reconcile =>
+    crashes.guard(watches.tasks, reconcile, (task) => giveUpDefinition(context, watches.tasks, task));
+  const tasks = queue(
+    "tasks",
+    8,
+    guarded((key) => reconciler.reconcile(key)),
+  );
   watches.tasks.listen((now, before) => {
     for (const task of [now, before].filter((one) => one !== undefined)) {
       // Tasks with one slug are each other's fault.
-      for (const { metadata } of [task, ...watches.tasksBySlug(slugKey(task))]) queues.tasks.add(keyOf(metadata));
+      for (const { metadata } of [task, ...watches.tasksBySlug(slugKey(task))]) tasks.add(keyOf(metadata));
     }
-    if (now && !before) wake(now.metadata.namespace, "WaitingForTask");
   }, signal);
 
-  queues.versions.add("all");
+  onScheduledEnd(context, "Task", (key) => tasks.add(key));
+
+  const poolQueue = queue(
+    "pools",
+    8,
+    guarded((key) => pools.reconcile(key)),
+  );
+  pools.watch((key) => poolQueue.add(key));
+  queue("versions", 1, () => sources.versions.sweep().then(() => ({ againAt: clock.now() + SWEEP_MS }))).add("all");
 }

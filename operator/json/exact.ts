@@ -2,6 +2,8 @@
 // The web page uses this file too, so it needs nothing from Node.
 
 export const MAX_DEPTH = 256;
+/** What a list or an object counts as among values, since it takes about that much more memory. */
+export const CONTAINER_VALUES = 4;
 
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const WHOLE_NUMBER = new RegExp(`^${NUMBER.source}$`);
@@ -9,6 +11,12 @@ const WHOLE_NUMBER = new RegExp(`^${NUMBER.source}$`);
 /** Its message never quotes the text, which may hold a secret. */
 export class JsonError extends Error {
   override readonly name = "JsonError";
+}
+
+export class TooManyValues extends JsonError {
+  constructor(most: number) {
+    super(`JSON has more than ${most} values (limits.jsonValues); pass large data as an upload`);
+  }
 }
 
 export class ExactNumber {
@@ -24,8 +32,8 @@ export type Exact = null | boolean | string | ExactNumber | Exact[] | Map<string
 export type Native = null | boolean | string | number | Native[] | { [key: string]: Native };
 
 /** Parses one strict JSON text. A repeated key keeps its first place and its last value. */
-export function parseExact(text: string, maxDepth: number = MAX_DEPTH): Exact {
-  return new Parser(text, maxDepth).document();
+export function parseExact(text: string, maxDepth: number = MAX_DEPTH, maxValues = Infinity): Exact {
+  return new Parser(text, maxDepth, maxValues).document();
 }
 
 /** The exact text: compact, with the same key order and digits. */
@@ -90,10 +98,12 @@ const WORDS = [
 
 class Parser {
   private at = 0;
+  private values = 0;
 
   constructor(
     private readonly text: string,
     private readonly maxDepth: number,
+    private readonly maxValues: number,
   ) {}
 
   document(): Exact {
@@ -104,8 +114,10 @@ class Parser {
 
   private value(depth: number): Exact {
     const first = this.next();
+    const isContainer = first === "[" || first === "{";
+    if ((this.values += isContainer ? CONTAINER_VALUES : 1) > this.maxValues) throw new TooManyValues(this.maxValues);
     if (first === '"') return this.string();
-    if (first === "[" || first === "{") {
+    if (isContainer) {
       if (depth >= this.maxDepth) throw tooDeep(this.maxDepth);
       this.at++;
       return first === "[" ? this.array(depth + 1) : this.object(depth + 1);

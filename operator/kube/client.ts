@@ -45,6 +45,7 @@ export class Client {
 
   /** The body as text, for callers to whom digits and key order matter. */
   async text(request: Request): Promise<string> {
+    await this.connection.authenticate();
     const deadline = new Deadline(undefined, REQUEST_MS);
     try {
       return await readText(await this.stream({ signal: deadline.signal, ...request }));
@@ -80,9 +81,14 @@ export class Client {
   }
 
   /** A merge patch. It deletes null members, so it is not for users' JSON. */
-  async merge<T>(resource: Resource<T>, name: Name, patch: object): Promise<T> {
+  async merge<T>(resource: Resource<T>, name: Name, patch: object, subresource?: string): Promise<T> {
     const headers = { "content-type": "application/merge-patch+json" };
-    return this.json({ method: "PATCH", path: pathOf(resource, name), headers, body: JSON.stringify(patch) });
+    return this.json({
+      method: "PATCH",
+      path: pathOf(resource, name, subresource),
+      headers,
+      body: JSON.stringify(patch),
+    });
   }
 
   /** A JSON patch, given as text so that it can carry exact JSON. */

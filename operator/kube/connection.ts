@@ -1,16 +1,10 @@
-import { existsSync } from "node:fs";
 import http from "node:http";
 import https from "node:https";
-import { homedir } from "node:os";
-import { delimiter, join } from "node:path";
 import type { Readable } from "node:stream";
 import { type ConnectionOptions, createSecureContext } from "node:tls";
-import { KubeConfig } from "@kubernetes/client-node";
-
-export interface ConnectOptions {
-  kubeconfig?: string;
-  context?: string;
-}
+import { Credentials, type Options } from "./credentials.ts";
+import { findTarget, type Target, type TargetOptions } from "./kubeconfig.ts";
+import { isLoopback, proxySetting } from "./proxy.ts";
 
 export interface Request {
   method: string;
@@ -20,7 +14,7 @@ export interface Request {
   signal?: AbortSignal;
 }
 
-// Loading credentials reads files or runs a plugin. This is long enough to spare that, and short enough to refresh.
+// Loading credentials reads files. This is long enough to spare that, and short enough to refresh.
 const CREDENTIALS_MS = 5000;
 
 /** Authenticated HTTP to one API server. The library would open a TLS connection for every call. */
@@ -28,41 +22,42 @@ export class Connection {
   /** The namespace of the current context. */
   readonly namespace: string;
   private readonly server: URL;
+  private readonly prefix: string;
   private readonly transport: typeof http | typeof https;
   private readonly agent: http.Agent | undefined;
-  private credentials: { options: Promise<https.RequestOptions>; until: number } | undefined;
+  private readonly credentials: Credentials;
+  private loaded: { options: Promise<Options>; until: number } | undefined;
 
-  constructor(private readonly config: KubeConfig) {
-    const cluster = config.getCurrentCluster();
-    const context = config.getCurrentContext();
-    if (!cluster) {
-      throw new Error(
-        `the kubeconfig has no ${context ? `context "${context}"` : "current context"}; choose one with --context`,
-      );
-    }
-    this.namespace = config.getContextObject(context)?.namespace ?? "default";
-    this.server = new URL(cluster.server);
+  constructor(target: Target) {
+    this.namespace = target.namespace;
+    this.server = new URL(target.cluster.server);
+    this.prefix = this.server.pathname.replace(/\/$/, "");
     this.transport = this.server.protocol === "http:" ? http : https;
-    this.agent = cluster.proxyUrl
+    const proxy = proxyOf(target, this.server);
+    this.credentials = new Credentials(target, proxy);
+    this.agent = proxy
       ? undefined
       : new this.transport.Agent({ keepAlive: true, timeout: 20_000, maxFreeSockets: 128 });
   }
 
   /** Resolves when the response's headers have arrived. */
   async send(request: Request): Promise<http.IncomingMessage> {
-    const options = await this.authenticate();
+    const loading = this.authenticate();
+    const options = await loading;
     return new Promise((resolve, reject) => {
       const sent = this.transport.request(this.server, {
         ...options,
         agent: this.agent ?? options.agent,
         method: request.method,
-        path: this.server.pathname.replace(/\/$/, "") + request.path,
-        headers: { "user-agent": "airstrip", ...(options.headers as http.OutgoingHttpHeaders), ...request.headers },
+        path: this.prefix + request.path,
+        headers: { "user-agent": "airstrip", ...options.headers, ...request.headers },
         signal: request.signal,
       });
       let answered = false;
       sent.on("response", (response) => {
         answered = true;
+        // A service behind the API server's proxy has credentials of its own to refuse.
+        if (response.statusCode === 401 && !request.path.includes("/proxy/")) this.forget(loading);
         resolve(response);
       });
       sent.on("error", (error: NodeJS.ErrnoException) => {
@@ -76,49 +71,41 @@ export class Connection {
     });
   }
 
-  private authenticate(): Promise<https.RequestOptions> {
-    if (!this.credentials || this.credentials.until < performance.now()) {
-      const options: https.RequestOptions = {};
-      const applied = this.config.applyToHTTPSOptions(options).then(() => withContext(options));
-      this.credentials = { options: applied, until: performance.now() + CREDENTIALS_MS };
-    }
-    return this.credentials.options;
+  urlOf(path: string): string {
+    return this.server.origin + this.prefix + path;
+  }
+
+  /** The kubeconfig's own token, if that is its kind of credential. */
+  async bearerToken(): Promise<string | undefined> {
+    return /^Bearer (.+)$/.exec(String((await this.authenticate()).headers.Authorization))?.[1];
+  }
+
+  /** This takes as long as a person does, where a credential plugin asks them to sign in. */
+  authenticate(): Promise<Options> {
+    if (!this.loaded || this.loaded.until < performance.now())
+      this.loaded = { options: this.credentials.load().then(withContext), until: performance.now() + CREDENTIALS_MS };
+    return this.loaded.options;
+  }
+
+  private forget(refused: Promise<Options>): void {
+    if (this.loaded?.options !== refused) return;
+    this.loaded = undefined;
+    this.credentials.forget();
   }
 }
 
 /** Otherwise each connection parses the certificates again, and keeps its own copy. Every followed log is one. */
-function withContext(options: https.RequestOptions): https.RequestOptions & Pick<ConnectionOptions, "secureContext"> {
-  const { ca, cert, key, pfx } = options;
-  return { ...options, secureContext: createSecureContext({ ca, cert, key, pfx }) };
+function withContext(options: Options): Options & Pick<ConnectionOptions, "secureContext"> {
+  const { ca, cert, key } = options;
+  return { ...options, secureContext: createSecureContext({ ca, cert, key }) };
 }
 
-/** Finds a cluster as kubectl does, but never falls back to localhost. */
-export function connect({ kubeconfig, context }: ConnectOptions = {}): Connection {
-  const config = new KubeConfig();
-  const listed = process.env.KUBECONFIG?.split(delimiter).filter(Boolean) ?? [];
-  const candidates = kubeconfig ? [kubeconfig] : listed.length > 0 ? listed : [join(homedir(), ".kube", "config")];
-  const files = candidates.filter((file) => existsSync(file));
-  if (files.length > 0) loadFiles(config, files);
-  else if (!kubeconfig && process.env.KUBERNETES_SERVICE_HOST) config.loadFromCluster();
-  else
-    throw new Error(
-      `no cluster configured: there is no ${candidates.join(" or ")}; set KUBECONFIG or pass --kubeconfig`,
-    );
-  if (context) config.setCurrentContext(context);
-  return new Connection(config);
+/** A pod's variables are for reaching the outside, so the operator ignores them here. */
+function proxyOf({ cluster, isInCluster }: Target, server: URL): string | undefined {
+  if (cluster["proxy-url"]) return cluster["proxy-url"];
+  return isInCluster || isLoopback(server) ? undefined : proxySetting(server, process.env)?.url;
 }
 
-/** As in kubectl, the first file to define a name or the current context wins. */
-function loadFiles(config: KubeConfig, files: string[]): void {
-  const loaded = files.map((file) => {
-    const one = new KubeConfig();
-    one.loadFromFile(file);
-    return one;
-  });
-  config.loadFromOptions({
-    clusters: loaded.flatMap((one) => one.clusters),
-    users: loaded.flatMap((one) => one.users),
-    contexts: loaded.flatMap((one) => one.contexts),
-    currentContext: loaded.find((one) => one.currentContext)?.currentContext,
-  });
+export function connect(options?: TargetOptions): Connection {
+  return new Connection(findTarget(options));
 }

@@ -32,6 +32,11 @@ export function isConflict(error: unknown): boolean {
   return error instanceof ApiError && error.reason === "Conflict";
 }
 
+/** Someone else changed or deleted the object first, which is routine. */
+export function isOvertaken(error: unknown): boolean {
+  return isConflict(error) || isNotFound(error);
+}
+
 /** etcd's refusal of a large object comes as a 500. */
 export function isTooLarge(error: unknown): boolean {
   return error instanceof ApiError && (error.code === 413 || /too large|larger than max/.test(error.message));
@@ -50,8 +55,4 @@ export async function unless<T>(expected: (error: unknown) => boolean, call: Pro
     if (expected(error)) return undefined;
     throw error;
   }
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
 }

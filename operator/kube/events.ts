@@ -1,9 +1,10 @@
 import type { Logger } from "pino";
+import { messageOf } from "../api/errors.ts";
+import { Shares } from "../fair/shares.ts";
 import type { Client } from "./client.ts";
-import { messageOf } from "./errors.ts";
 import { pause } from "./pause.ts";
-import { EVENTS, type Name, type Resource } from "./resources.ts";
 import { RateBudget } from "./rate-budget.ts";
+import { EVENTS, type Name, type Resource } from "./resources.ts";
 
 export interface Notice {
   type: "Normal" | "Warning";
@@ -11,7 +12,7 @@ export interface Notice {
   message: string;
 }
 
-const MAX_WAITING = 1000;
+const MAX_WAITING = 2000;
 /** Sent at once, an event would compete with the run that it is about. A warm run is over by then. */
 const DELAY_MS = 250;
 /** Normal events repeat what the status says, so a flood of runs goes without them and leaves room for warnings. */
@@ -19,7 +20,7 @@ const NORMAL = { perSecond: 5, burst: 300 };
 
 /** Sends events one at a time in the background. They are a courtesy, so they never delay or fail a run. */
 export class EventRecorder {
-  private waiting = 0;
+  private readonly waiting = new Shares(MAX_WAITING);
   private last: Promise<unknown> = Promise.resolve();
   private readonly normal = new RateBudget(NORMAL.perSecond, NORMAL.burst);
 
@@ -33,7 +34,9 @@ export class EventRecorder {
     { metadata: { namespace, name, uid } }: { metadata: Name & { uid: string } },
     notice: Notice,
   ): void {
-    if (this.waiting >= MAX_WAITING || (notice.type === "Normal" && !this.normal.take(Date.now()))) return;
+    if (notice.type === "Normal" && !this.normal.take(Date.now())) return;
+    const place = this.waiting.hold(namespace);
+    if (!place.resize(1)) return;
     const now = new Date().toISOString();
     const event = {
       metadata: { namespace, generateName: `${name.slice(0, 50).replace(/[.-]+$/, "")}-` },
@@ -45,10 +48,9 @@ export class EventRecorder {
       lastTimestamp: now,
       count: 1,
     };
-    this.waiting++;
     this.last = Promise.all([this.last, pause(DELAY_MS)])
       .then(() => this.client.create(EVENTS, event))
       .catch((error: unknown) => this.log.debug({ error: messageOf(error) }, "event not recorded"))
-      .finally(() => this.waiting--);
+      .finally(() => place.release());
   }
 }

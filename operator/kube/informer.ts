@@ -1,7 +1,8 @@
 import type { Logger } from "pino";
+import { messageOf } from "../api/errors.ts";
 import { Cache } from "./cache.ts";
 import type { Client, ListOptions } from "./client.ts";
-import { ApiError, messageOf } from "./errors.ts";
+import { ApiError } from "./errors.ts";
 import { backoff, pause } from "./pause.ts";
 import { keyOf, type Resource, type Stored } from "./resources.ts";
 import { scan, type ScanOptions } from "./scan.ts";
@@ -17,15 +18,27 @@ export interface InformerOptions<T> extends Pick<ScanOptions<T>, "labelSelector"
 }
 
 const SHORT_WATCH_MS = 1000;
+const STALE_MS = 10_000;
 
 /** A cache that a list and a watch keep current, through resets, silence and expired versions. */
 export class Informer<T extends Stored> extends Cache<T> {
+  /** By namespace. */
+  private readonly refusedSince = new Map<string | undefined, number>();
+
   constructor(
     private readonly client: Client,
     readonly resource: Resource<T>,
     private readonly options: InformerOptions<T>,
   ) {
     super();
+  }
+
+  /**
+   * Whether the API server has been refusing a watch for some time. An outage does not count, since taking every replica
+   * out of the Service would only add to it.
+   */
+  get isStale(): boolean {
+    return [...this.refusedSince.values()].some((since) => performance.now() - since > STALE_MS);
   }
 
   /** Resolves once the cache is full, and keeps it current until the signal is aborted. */
@@ -51,6 +64,8 @@ export class Informer<T extends Stored> extends Cache<T> {
     let failures = 0;
     while (!signal.aborted) {
       const began = performance.now();
+      // A watch that is let in may have nothing to say for minutes.
+      const accepted = setTimeout(() => this.refusedSince.delete(namespace), SHORT_WATCH_MS).unref();
       try {
         resourceVersion ??= await this.relist(scope, signal);
         listed();
@@ -68,8 +83,11 @@ export class Informer<T extends Stored> extends Cache<T> {
         if (signal.aborted) return;
         // 410: our version is too old. 504: it is too new, as after a restore of etcd.
         if (error instanceof ApiError && (error.code === 410 || error.code === 504)) resourceVersion = undefined;
+        if (error instanceof ApiError && [401, 403, 404].includes(error.code) && !this.refusedSince.has(namespace))
+          this.refusedSince.set(namespace, began);
         log.warn({ resource: this.resource.plural, namespace, error: messageOf(error) }, "watch broken; reconnecting");
       }
+      clearTimeout(accepted);
       failures = performance.now() - began < SHORT_WATCH_MS ? failures + 1 : 0;
       if (failures > 0) await pause(backoff(failures, 100, 3000), signal);
     }

@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
+import { messageOf } from "../api/errors.ts";
 import type { Client } from "./client.ts";
-import { messageOf } from "./errors.ts";
 import { Deadline, pause } from "./pause.ts";
 import { type Lease, LEASES, type Name } from "./resources.ts";
 
@@ -40,7 +40,7 @@ export class Election {
   /** Calls `lead` for each term that we win, until the signal is aborted. Then it hands the Lease over. */
   async run(lead: (term: Term) => Promise<void>, signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
-      if (await this.claim()) await this.serve(lead, signal);
+      if (await this.acquire()) await this.serve(lead, signal);
       else await pause(POLL_MS, signal);
     }
     await this.release();
@@ -64,11 +64,11 @@ export class Election {
     for (;;) {
       await pause((this.options.seconds * 1000) / 7, signal);
       if (signal.aborted) return;
-      await this.claim();
+      await this.acquire();
     }
   }
 
-  private async claim(): Promise<boolean> {
+  private async acquire(): Promise<boolean> {
     const { lease: name, identity, seconds, log } = this.options;
     const began = performance.now();
     try {
@@ -96,7 +96,7 @@ export class Election {
       this.validUntil = began + (seconds * 2000) / 3;
       return true;
     } catch (error) {
-      log.warn({ error: messageOf(error) }, "could not claim the Lease");
+      log.warn({ error: messageOf(error) }, "could not acquire the Lease");
       return false;
     }
   }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 /** Waits, but no longer than until the signal is aborted. */
 export async function pause(milliseconds: number, signal?: AbortSignal): Promise<void> {
-  await sleep(milliseconds, undefined, { signal }).catch(() => undefined);
+  await sleep(Math.max(0, milliseconds), undefined, { signal }).catch(() => undefined);
 }
 
 /** Doubles with each failure, up to a cap, and varies so that callers who failed together do not return together. */
@@ -15,6 +15,7 @@ export class Deadline {
   private readonly controller = new AbortController();
   private readonly timer: NodeJS.Timeout | undefined;
   private timedOut = false;
+  private isExcused = false;
   readonly signal = this.controller.signal;
 
   // AbortSignal.any would do, but on Node 20 it leaks for as long as the parent lives.
@@ -36,6 +37,17 @@ export class Deadline {
     this.timer?.refresh();
   }
 
+  /** Waits for something that is no fault of whoever the deadline is for. */
+  async excuse<T>(waiting: Promise<T>): Promise<T> {
+    this.isExcused = true;
+    try {
+      return await waiting;
+    } finally {
+      this.isExcused = false;
+      this.renew();
+    }
+  }
+
   end(): void {
     clearTimeout(this.timer);
     this.parent?.removeEventListener("abort", this.abort);
@@ -47,6 +59,7 @@ export class Deadline {
   }
 
   private timeOut(): void {
+    if (this.isExcused) return;
     this.timedOut = true;
     this.abort();
   }

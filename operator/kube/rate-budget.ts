@@ -1,3 +1,5 @@
+import { LRUCache } from "lru-cache";
+
 /** Spaces out requests over all runs, first come first served. */
 export class RateBudget {
   private freeAt = -Infinity;
@@ -23,4 +25,11 @@ export class RateBudget {
   private millisecondsFor(units: number): number {
     return (units * 1000) / this.unitsPerSecond;
   }
+}
+
+/** A budget for each namespace. Only the latest thousand are remembered. */
+export function budgetsByNamespace(unitsPerSecond: number, burst?: number): (namespace: string) => RateBudget {
+  const memoMethod = (): RateBudget => new RateBudget(unitsPerSecond, burst);
+  const budgets = new LRUCache<string, RateBudget>({ max: 1000, memoMethod });
+  return (namespace) => budgets.memo(namespace);
 }

@@ -1,4 +1,5 @@
-import type { CoreV1Event, V1ConfigMap, V1Lease, V1Pod, V1Secret } from "@kubernetes/client-node";
+import type { CoreV1Event, V1ConfigMap, V1Container, V1Lease, V1Pod, V1Secret } from "@kubernetes/client-node";
+import type { Approval } from "../api/approval.ts";
 import type { FormAnswer } from "../api/form-answer.ts";
 import type { Metadata, OwnerReference } from "../api/meta.ts";
 import { API_VERSION } from "../api/names.ts";
@@ -17,6 +18,7 @@ export interface Stored {
 
 type Builtin<T> = Omit<Wire<T>, "metadata"> & Stored;
 export type Pod = Builtin<V1Pod> & { metadata: { deletionGracePeriodSeconds?: number } };
+export type Container = Wire<V1Container>;
 export type Secret = Builtin<V1Secret>;
 export type ConfigMap = Builtin<V1ConfigMap>;
 export type Lease = Builtin<V1Lease>;
@@ -45,9 +47,11 @@ export const FORM_ANSWERS: Resource<FormAnswer> = {
   kind: "FormAnswer",
   plural: "formanswers",
 };
+export const APPROVALS: Resource<Approval> = { apiVersion: API_VERSION, kind: "Approval", plural: "approvals" };
 export const PODS: Resource<Pod> = { apiVersion: "v1", kind: "Pod", plural: "pods" };
 export const SECRETS: Resource<Secret> = { apiVersion: "v1", kind: "Secret", plural: "secrets" };
 export const CONFIG_MAPS: Resource<ConfigMap> = { apiVersion: "v1", kind: "ConfigMap", plural: "configmaps" };
+export const QUOTAS: Resource<Stored> = { apiVersion: "v1", kind: "ResourceQuota", plural: "resourcequotas" };
 export const EVENTS: Resource<Builtin<CoreV1Event>> = { apiVersion: "v1", kind: "Event", plural: "events" };
 export const LEASES: Resource<Lease> = { apiVersion: "coordination.k8s.io/v1", kind: "Lease", plural: "leases" };
 
@@ -63,6 +67,11 @@ export interface Name {
 
 export function keyOf({ namespace, name }: Name): string {
   return `${namespace}/${name}`;
+}
+
+/** Users can write any UID in a label or an owner, so one is only ever looked up within a namespace. */
+export function uidKeyOf({ namespace, uid }: { namespace: string; uid: string | undefined }): string {
+  return `${namespace}/${uid}`;
 }
 
 /** The URL path of a collection or an object. No namespace means all of them, or a cluster-wide resource. */

@@ -16,6 +16,11 @@ export class Bytes {
     this.length = needed;
   }
 
+  /** Keeps the room, so earlier views will change. */
+  clear(): void {
+    this.length = 0;
+  }
+
   view(): Buffer {
     return this.room.subarray(0, this.length);
   }

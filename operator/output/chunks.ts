@@ -26,7 +26,7 @@ export function isChunk(line: Buffer): boolean {
 export class Chunks {
   private readonly open = new Map<string, Chunked>();
   private readonly maxHeld: number;
-  private held = 0;
+  held = 0;
 
   constructor(
     private readonly maxCommandBytes: number,
@@ -37,6 +37,10 @@ export class Chunks {
 
   get count(): number {
     return this.open.size;
+  }
+
+  isOpen(key: Buffer): boolean {
+    return this.open.has(keyOf(key));
   }
 
   /** Takes a chunk line, and returns the command that it ends, if any. */

@@ -3,18 +3,18 @@ import { hasAt, isLetterOrDigit } from "./bytes.ts";
 import { compact, JsonFault } from "./compact.ts";
 import type { Operation } from "./document.ts";
 import { type Leaf, leafOf, quote } from "./leaf.ts";
-import { parsePath, type Step } from "./path.ts";
+import { parsePath, type PathStep } from "./path.ts";
 
 export interface Command {
   operation: Operation;
-  path: readonly Step[];
+  path: readonly PathStep[];
   value: Leaf;
 }
 
 /** All that comes before the value, the space included. */
 interface Head {
   operation: Operation;
-  path: readonly Step[];
+  path: readonly PathStep[];
   bytes: Buffer;
 }
 

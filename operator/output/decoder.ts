@@ -4,12 +4,17 @@ import { type Chunked, Chunks, isChunk } from "./chunks.ts";
 import { CommandParser, isCommand } from "./command.ts";
 import { compact, JsonFault } from "./compact.ts";
 import { Document } from "./document.ts";
+import { GluedCommands } from "./glued.ts";
 
 export const MAX_COMMAND_BYTES = 4 * 2 ** 20;
 /** What a line may have besides a command: a timestamp, a chunk's key, a CR. Add it to a LineSplitter's limit. */
 export const LINE_OVERHEAD_BYTES = 4096;
 /** The container runtime splits longer lines, and stderr can land between the parts. */
 const SAFE_LINE_BYTES = 16_000;
+const OPEN_KEY_BYTES = 200;
+const GLUED =
+  "it does not begin its line; end the text before it with a newline, as `echo` does after `curl` or `printf`, " +
+  "and end lines with LF or CRLF";
 
 /** A command was dropped. The message never quotes the task's text, which may hold a secret. */
 export interface OutputWarning {
@@ -26,12 +31,17 @@ export interface DecoderOptions {
   onWarning: (warning: OutputWarning) => void;
 }
 
+export function isProtocol(line: Buffer): boolean {
+  return isCommand(line) || isChunk(line);
+}
+
 /** Turns a task's log, line by line, into its output. docs/output.md describes the protocol. */
 export class OutputDecoder {
   private readonly maxCommandBytes: number;
   private readonly onWarning: DecoderOptions["onWarning"];
   private readonly parser: CommandParser;
   private readonly chunks: Chunks;
+  private readonly glued: GluedCommands;
   private readonly document: Document;
   private lineNumber: number;
   private changes = 0;
@@ -47,6 +57,7 @@ export class OutputDecoder {
     this.chunks = new Chunks(maxCommandBytes, ({ line }) => {
       this.drop("its chunks begin here, but no airplane_chunk_end line with the same key followed", line);
     });
+    this.glued = new GluedCommands(maxDepth, this.chunks, (line) => this.drop(GLUED, line));
     this.document = new Document(initial, maxOutputBytes);
     this.lineNumber = resume?.line ?? 0;
   }
@@ -54,6 +65,11 @@ export class OutputDecoder {
   /** The UTF-8 size of the exact text. */
   get bytes(): number {
     return this.document.bytes;
+  }
+
+  /** About what the output and the unfinished commands take in memory. */
+  get memory(): number {
+    return this.document.memory + this.chunks.held + OPEN_KEY_BYTES * this.chunks.count;
   }
 
   /** Grows with each command that is applied. */
@@ -68,19 +84,23 @@ export class OutputDecoder {
   /** Takes the next line, without its LF. `fullLength` is its real length when `bytes` is only its head. */
   line(bytes: Buffer, fullLength: number = bytes.length): "text" | "protocol" {
     this.lineNumber++;
-    if (bytes[0] !== 0x61 /* a */) return "text";
     const endsInCr = fullLength === bytes.length && bytes[fullLength - 1] === 0x0d;
     const line = endsInCr ? bytes.subarray(0, -1) : bytes;
     const length = endsInCr ? line.length : fullLength;
     if (isCommand(line)) this.command(line, length, false);
     else if (isChunk(line)) this.chunk(this.chunks.take(line, length, this.lineNumber));
-    else return "text";
+    else {
+      this.glued.text(line, length > line.length, this.lineNumber);
+      return "text";
+    }
+    this.glued.protocol(line);
     return "protocol";
   }
 
   /** Call it when the log has ended. */
   end(): void {
     this.chunks.abandon(0);
+    this.glued.end();
   }
 
   text(): string {

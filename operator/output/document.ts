@@ -1,7 +1,7 @@
 import { describeSize } from "./bytes.ts";
 import { collect, open, OpenArray, OpenObject, type Value } from "./containers.ts";
-import { bytesOf, type Leaf } from "./leaf.ts";
-import type { Step } from "./path.ts";
+import { bytesOf, type Leaf, SHORT_LEAF_BYTES } from "./leaf.ts";
+import type { PathStep } from "./path.ts";
 
 /** `legacy` is the older form's append, which refuses an explicit null. */
 export type Operation = "set" | "append" | "legacy";
@@ -10,10 +10,14 @@ type Container = OpenObject | OpenArray;
 
 const MAX_KEYS = 1_000_000;
 const PIECE_BYTES = 64 * 1024;
+const ENTRY_BYTES = 80;
+const LEAST_MEMBER_BYTES = 8;
 const ROOT = '""';
 
 /** A run's output, and the edits that commands make to it. */
 export class Document {
+  /** How many members have been given an entry of their own. Some may have gone since. */
+  private entries = 0;
   /** Holds the output as its one member, so that the root needs no case of its own. */
   private readonly holder = new OpenObject(Buffer.from("{}"));
 
@@ -28,15 +32,20 @@ export class Document {
     return this.root.length;
   }
 
+  /** About what it takes in memory. */
+  get memory(): number {
+    return this.bytes + ENTRY_BYTES * Math.min(this.entries, this.bytes / LEAST_MEMBER_BYTES);
+  }
+
   /** Makes the edit, or changes nothing and says why not. */
-  edit(operation: Operation, path: readonly Step[], value: Leaf): string | undefined {
+  edit(operation: Operation, path: readonly PathStep[], value: Leaf): string | undefined {
     const trail: Container[] = [];
     let parent: Container = this.holder;
-    let step: Step = ROOT;
+    let step: PathStep = ROOT;
     let target: Value | undefined = this.root;
     for (const next of path) {
       if (target === undefined || target === "null") break;
-      const container = enter(parent, step, target);
+      const container = this.enter(parent, step, target);
       if (typeof next === "string" && container instanceof OpenObject) target = container.members.get(next);
       else if (typeof next === "number" && container instanceof OpenArray) {
         if (next >= container.count) return pastTheEnd(trail.length, container.count);
@@ -47,7 +56,7 @@ export class Document {
     }
 
     if (operation !== "set" && target !== undefined && (target !== "null" || isLegacyTarget(operation, trail))) {
-      return this.append(trail, enter(parent, step, target), value);
+      return this.append(trail, this.enter(parent, step, target), value);
     }
     const rest = path.slice(trail.length);
     const index = rest.findIndex((next) => typeof next === "number");
@@ -66,6 +75,16 @@ export class Document {
     return this.holder.members.get(ROOT) ?? "null";
   }
 
+  /** Opens a child in place, so that even a command that fails does not pay for it twice. */
+  private enter(parent: Container, step: PathStep, child: Value): Value {
+    const opened = open(child);
+    if (opened === child) return child;
+    put(parent, step, opened);
+    // A short one is closed again.
+    if (opened instanceof OpenObject && opened.length > SHORT_LEAF_BYTES) this.entries += opened.members.size;
+    return opened;
+  }
+
   private append(trail: Container[], array: Value, value: Leaf): string | undefined {
     if (!(array instanceof OpenArray)) return `it appends to ${kindOf(array)}, which is not an array`;
     trail.push(array);
@@ -74,11 +93,12 @@ export class Document {
     return refusal;
   }
 
-  private replace(trail: Container[], step: Step, old: Value | undefined, value: Leaf): string | undefined {
+  private replace(trail: Container[], step: PathStep, old: Value | undefined, value: Leaf): string | undefined {
     const parent = trail.at(-1) ?? this.holder;
     let growth = value.length - (old?.length ?? 0);
     if (old === undefined && parent instanceof OpenObject) {
       if (parent.members.size >= MAX_KEYS) return "the object already has 1,000,000 keys; append to an array instead";
+      if (parent.length > SHORT_LEAF_BYTES) this.entries++;
       growth += String(step).length + (parent.members.size > 0 ? 2 : 1);
     }
     const refusal = this.grow(trail, growth);
@@ -101,20 +121,13 @@ function isLegacyTarget(operation: Operation, trail: Container[]): boolean {
   return operation === "legacy" && trail.length === 1;
 }
 
-/** Opens a child in place, so that even a command that fails does not pay for it twice. */
-function enter(parent: Container, step: Step, child: Value): Value {
-  const opened = open(child);
-  if (opened !== child) put(parent, step, opened);
-  return opened;
-}
-
-function put(parent: Container, step: Step, value: Value): void {
+function put(parent: Container, step: PathStep, value: Value): void {
   if (parent instanceof OpenObject) parent.put(String(step), value);
   else parent.put(Number(step), value);
 }
 
 /** The value inside the objects, and the array, that do not exist yet. */
-function wrap(keys: readonly Step[], inArray: boolean, value: Leaf): Leaf {
+function wrap(keys: readonly PathStep[], inArray: boolean, value: Leaf): Leaf {
   if (keys.length === 0 && !inArray) return value;
   const before = keys.map((key) => `{${key}:`).join("") + (inArray ? "[" : "");
   const after = (inArray ? "]" : "") + "}".repeat(keys.length);
@@ -138,7 +151,7 @@ function* decode(parts: Leaf[]): Generator<string> {
   if (short !== "") yield bytesOf(short).toString();
 }
 
-function wrongStep(index: number, step: Step, found: Value): string {
+function wrongStep(index: number, step: PathStep, found: Value): string {
   const [kind, needed] = typeof step === "string" ? ["a key", "an object"] : ["an index", "an array"];
   return `step ${index + 1} of its path is ${kind}, which needs ${needed}, but the output has ${kindOf(found)} there`;
 }

@@ -3,13 +3,17 @@ import { isDigit, isLetterOrDigit } from "./bytes.ts";
 import { quote } from "./leaf.ts";
 
 /** An array index, or a key as its exact text (see `quote`). */
-export type Step = number | string;
+export type PathStep = number | string;
 
 const [SPACE, QUOTE, DOT, OPEN, BACKSLASH, CLOSE, UNDERSCORE] = Buffer.from(' ".[\\]_');
 
 /** Reads a path up to the space after it. Gives up, with what it has, once there are more than `maxSteps`. */
-export function parsePath(line: Buffer, start: number, maxSteps: number): { path: Step[]; end: number } | undefined {
-  const path: Step[] = [];
+export function parsePath(
+  line: Buffer,
+  start: number,
+  maxSteps: number,
+): { path: PathStep[]; end: number } | undefined {
+  const path: PathStep[] = [];
   let at = start;
   while (line[at] !== SPACE && path.length <= maxSteps) {
     const next = line[at] === OPEN ? bracketed(line, at + 1) : word(line, at, at === start);
@@ -20,7 +24,7 @@ export function parsePath(line: Buffer, start: number, maxSteps: number): { path
   return { path, end: at };
 }
 
-function word(line: Buffer, at: number, first: boolean): { step: Step; end: number } | undefined {
+function word(line: Buffer, at: number, first: boolean): { step: PathStep; end: number } | undefined {
   if (!first && line[at] !== DOT) return undefined;
   const start = first ? at : at + 1;
   let end = start;
@@ -28,7 +32,7 @@ function word(line: Buffer, at: number, first: boolean): { step: Step; end: numb
   return end > start ? { step: JSON.stringify(line.toString("latin1", start, end)), end } : undefined;
 }
 
-function bracketed(line: Buffer, start: number): { step: Step; end: number } | undefined {
+function bracketed(line: Buffer, start: number): { step: PathStep; end: number } | undefined {
   let end = start;
   if (line[start] !== QUOTE) {
     while (isDigit(line[end])) end++;

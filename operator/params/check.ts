@@ -1,17 +1,20 @@
 // The parameter rules, shared by the controller, the server, the web form and the CLI.
 import type { Parameter } from "../api/parameter.ts";
+import type { Limits } from "../api/settings.ts";
 import { type Exact, fromNative } from "../json/exact.ts";
 import { type Evaluate, isHidden, validationError } from "./conditions.ts";
-import { checkValue } from "./constraints.ts";
+import { checkValue, Tally } from "./constraints.ts";
+import { dependenciesOf } from "./dependencies.ts";
 import type { Given } from "./given.ts";
-import { nearest } from "./nearest.ts";
-import { type Option, optionsOf, type TaskOptions } from "./options.ts";
-import { accept, type Result } from "./result.ts";
+import { nearestOrAll } from "./nearest.ts";
+import { labelOfChoice, type Option, optionsOf, type TaskOptions } from "./options.ts";
+import { accept, refuse, type Result } from "./result.ts";
 import { isUnset, show } from "./types.ts";
 
 /** What the rules need from outside. A form or an offline check leaves out what it cannot know. */
 export interface Surroundings {
   evaluate: Evaluate;
+  limits?: Pick<Limits, "valueBytes" | "validatedItems" | "uploads">;
   /** The value of a config variable. It is asked only for a name that the parameter allows. */
   configValue?: (name: string) => Result<string>;
   uploadUrl?: (id: string) => Promise<Result<string>>;
@@ -36,6 +39,8 @@ export interface ParamsReport {
   /** The same with each upload as its id and each config variable as its name: equal for equal requests. */
   normalised: Map<string, Exact>;
   hidden: Set<string>;
+  /** The labels of the options that were chosen. */
+  labels: Map<string, string>;
   problems: ParamProblem[];
 }
 
@@ -46,10 +51,8 @@ export async function checkParams(
   given: Given,
   surroundings: Surroundings,
 ): Promise<ParamsReport> {
-  const check = new Check(given, surroundings);
-  // Options from a task may depend on the other values, so those come first.
-  const late = (parameter: Parameter): number => Number(!Array.isArray(parameter.options ?? []));
-  for (const parameter of parameters.toSorted((a, b) => late(a) - late(b))) await check.value(parameter);
+  const check = new Check(parameters, given, surroundings);
+  for (const parameter of inCheckingOrder(parameters)) await check.value(parameter);
   for (const parameter of parameters) await check.conditions(parameter);
 
   const slugs = parameters.map(({ slug }) => slug);
@@ -67,7 +70,36 @@ export async function checkParams(
   const found = [...inOrder(check.problems).values()];
   const ofValues = found.filter(({ cause }) => cause !== "expression");
   const problems = [...(ofValues.length > 0 ? ofValues : found), ...unknown];
-  return { values: inOrder(check.values), normalised: inOrder(check.normalised), hidden: check.hidden, problems };
+  return {
+    values: inOrder(check.values),
+    normalised: inOrder(check.normalised),
+    hidden: check.hidden,
+    labels: check.labels,
+    problems,
+  };
+}
+
+/** The list that a task gives for one parameter, as a run with these other values would get it. */
+export async function listFor(
+  parameter: Parameter,
+  parameters: readonly Parameter[],
+  given: Given,
+  surroundings: Surroundings,
+): Promise<Result<Option[] | undefined>> {
+  const check = new Check(parameters, given, surroundings);
+  const order = inCheckingOrder(parameters);
+  for (const earlier of order.slice(0, order.indexOf(parameter))) await check.value(earlier);
+  const refused = await check.refusedAmong(parameter);
+  return refused.length > 0 ? refuse(describeProblems(refused)) : check.options(parameter);
+}
+
+function hasTaskOptions({ options }: Parameter): boolean {
+  return !Array.isArray(options ?? []);
+}
+
+/** Options from a task may depend on the other values, so those come first. */
+function inCheckingOrder(parameters: readonly Parameter[]): Parameter[] {
+  return parameters.toSorted((a, b) => Number(hasTaskOptions(a)) - Number(hasTaskOptions(b)));
 }
 
 /** All of a run's problems in one message, each under its slug. */
@@ -83,12 +115,17 @@ class Check {
   readonly values = new Map<string, Exact>();
   readonly normalised = new Map<string, Exact>();
   readonly hidden = new Set<string>();
+  readonly labels = new Map<string, string>();
   readonly problems = new Map<string, ParamProblem>();
+  private readonly tally: Tally;
 
   constructor(
+    private readonly parameters: readonly Parameter[],
     private readonly given: Given,
     private readonly surroundings: Surroundings,
-  ) {}
+  ) {
+    this.tally = new Tally(surroundings.limits?.valueBytes);
+  }
 
   async value(parameter: Parameter): Promise<void> {
     const { slug, type } = parameter;
@@ -97,30 +134,62 @@ class Check {
     const value = [this.given.values.get(slug), fromNative(parameter.default)].find((one) => !isUnset(type, one));
     if (value === undefined) return;
 
+    if (this.surroundings.taskOptions && hasTaskOptions(parameter)) {
+      const refused = await this.refusedAmong(parameter, value);
+      for (const problem of refused) this.report(problem.slug, problem.cause, problem.message);
+      if (refused[0]) return this.report(slug, "expression", `its options depend on ${refused[0].slug}`);
+    }
     const options = await this.options(parameter);
     if (!options.ok) return this.report(slug, "value", `its options cannot be read: ${options.problem}`);
-    const normal = checkValue(parameter, options.value, value);
+    const normal = checkValue(parameter, options.value, value, this.tally);
     if (!normal.ok) return this.report(slug, "value", normal.problem);
     const delivered = await this.deliver(parameter, normal.value);
     if (!delivered.ok) return this.report(slug, "value", delivered.problem);
     this.normalised.set(slug, normal.value);
+    const label = options.value && labelOfChoice(parameter, options.value, normal.value);
+    if (label) this.labels.set(slug, label);
     this.values.set(slug, delivered.value);
   }
 
   async conditions(parameter: Parameter): Promise<void> {
-    const { slug } = parameter;
-    const hidden = await isHidden(parameter, this.values, this.surroundings.evaluate);
-    if (!hidden.ok) return this.report(slug, "expression", hidden.problem);
-    if (hidden.value) return void this.hidden.add(slug);
-    if (!this.values.has(slug) && parameter.required !== false) {
-      return this.report(slug, "missing", `it is required; give ${wanted(parameter)}`);
-    }
-    const error = await validationError(parameter, this.values, this.surroundings.evaluate);
-    if (!error.ok) this.report(slug, "expression", error.problem);
-    else if (error.value !== undefined) this.report(slug, "value", error.value);
+    const found = await this.judge(parameter, this.values);
+    if (found === "hidden") this.hidden.add(parameter.slug);
+    else if (found) this.report(found.slug, found.cause, found.message);
   }
 
-  private async options(parameter: Parameter): Promise<Result<Option[] | undefined>> {
+  /** The problems of the values that a parameter's list reads. Its task must never run with a value that is refused. */
+  async refusedAmong(parameter: Parameter, chosen?: Exact): Promise<ParamProblem[]> {
+    const { slugs } = dependenciesOf(parameter, this.parameters);
+    // An expression may read the values that have yet to be held against their lists.
+    const values = new Map(this.values);
+    for (const late of this.parameters.filter((one) => hasTaskOptions(one) && !values.has(one.slug))) {
+      const given = late === parameter ? chosen : this.given.values.get(late.slug);
+      const normal =
+        given !== undefined && checkValue(late, undefined, given, new Tally(this.surroundings.limits?.valueBytes));
+      if (normal && normal.ok) values.set(late.slug, normal.value);
+    }
+    const refused: ParamProblem[] = [];
+    for (const read of this.parameters.filter(({ slug }) => slugs.includes(slug))) {
+      const found = this.values.has(read.slug) ? await this.judge(read, values) : this.problems.get(read.slug);
+      if (found && found !== "hidden") refused.push(found);
+    }
+    return refused;
+  }
+
+  private async judge(parameter: Parameter, values: Map<string, Exact>): Promise<ParamProblem | "hidden" | undefined> {
+    const { slug } = parameter;
+    const { evaluate, limits } = this.surroundings;
+    const hidden = await isHidden(parameter, values, evaluate);
+    if (!hidden.ok) return { slug, cause: "expression", message: hidden.problem };
+    if (hidden.value) return "hidden";
+    if (!values.has(slug) && parameter.required !== false)
+      return { slug, cause: "missing", message: `it is required; give ${wanted(parameter)}` };
+    const error = await validationError(parameter, values, evaluate, limits?.validatedItems);
+    if (!error.ok) return { slug, cause: "expression", message: error.problem };
+    return error.value === undefined ? undefined : { slug, cause: "value", message: error.value };
+  }
+
+  async options(parameter: Parameter): Promise<Result<Option[] | undefined>> {
     const options = optionsOf(parameter);
     if (!options.ok) return options;
     if (options.value === undefined || Array.isArray(options.value)) return accept(options.value);
@@ -132,13 +201,20 @@ class Check {
     const { type } = parameter;
     if (type !== "configvar" && type !== "upload") return accept(normal);
     const objects: Exact[] = [];
-    for (const name of [normal].flat().filter((one) => typeof one === "string")) {
+    const names = [normal].flat().filter((one) => typeof one === "string");
+    const mostFiles = this.surroundings.limits?.uploads ?? Infinity;
+    if (type === "upload" && names.length > mostFiles)
+      return refuse(`a run may have ${mostFiles} files (limits.uploads); put them in an archive`);
+    for (const name of names) {
       const found =
         type === "upload" ? await this.surroundings.uploadUrl?.(name) : this.surroundings.configValue?.(name);
       if (found?.ok === false)
         return parameter.secret ? { ok: false, problem: "the secret value names nothing that exists" } : found;
       const members = type === "upload" ? { id: name, url: found?.value } : { name, value: found?.value };
-      objects.push(fromNative({ __airplaneType: type, ...members }));
+      const object = fromNative({ __airplaneType: type, ...members });
+      const tooMuch = this.tally.add(object);
+      if (tooMuch !== undefined) return refuse(tooMuch);
+      objects.push(object);
     }
     return accept(parameter.multi ? objects : (objects[0] ?? null));
   }
@@ -157,5 +233,5 @@ function unknownMessage(slug: string, slugs: readonly string[], suggest: boolean
   const word = slug === "true" ? /^(y|yes|on)$/ : slug === "false" ? /^(n|no|off)$/ : undefined;
   const unquoted = slugs.find((known) => word?.test(known));
   if (unquoted) return `there is no such parameter; quote the key "${unquoted}", which YAML reads as ${slug}`;
-  return `there is no such parameter${suggest ? `; the nearest is ${nearest(slug, slugs)}` : ""}`;
+  return `there is no such parameter${suggest ? `; ${nearestOrAll(slug, slugs)}` : ""}`;
 }

@@ -36,11 +36,16 @@ export async function validationError(
   parameter: Parameter,
   params: ReadonlyMap<string, Exact>,
   evaluate: Evaluate,
+  mostItems = Infinity,
 ): Promise<Result<string | undefined>> {
   const expression = conditionExpression(parameter.validate);
   const value = params.get(parameter.slug);
   if (expression === undefined || value === undefined) return accept(undefined);
   const elements = parameter.multi && Array.isArray(value) ? value : [value];
+  if (elements.length > mostItems)
+    return accept(
+      `it has ${elements.length} items, and validate checks at most ${mostItems} (limits.validatedItems); give fewer`,
+    );
   for (const [index, element] of elements.entries()) {
     const result = await evaluate(expression, new Map(params).set(parameter.slug, element));
     if (!result.ok) return refuse(`its validate expression failed: ${result.problem}`);

@@ -1,6 +1,8 @@
 import { RE2JS, RE2JSException } from "re2js";
 import type { Parameter } from "../api/parameter.ts";
 import { canonicalJson, type Exact } from "../json/exact.ts";
+import { sizeOf } from "../json/size.ts";
+import { HOLDS_COMMAND, holdsCommand } from "./commands.ts";
 import type { Option } from "./options.ts";
 import { accept, refuse, type Result } from "./result.ts";
 import { isText, normalise, show } from "./types.ts";
@@ -26,10 +28,29 @@ export function takesRegex({ type }: Parameter): boolean {
   return isText(type) || type === "configvar";
 }
 
+/** What the values of one run have taken so far. A short text such as 1e999 can stand for a long value. */
+export class Tally {
+  regexSteps = 0;
+  private bytes = 0;
+
+  constructor(private readonly maxBytes = Infinity) {}
+
+  /** Returns the problem, if the value is one too many. */
+  add(value: Exact): string | undefined {
+    if ((this.bytes += sizeOf(value).bytes) <= this.maxBytes) return undefined;
+    return `with it the run's values are over ${this.maxBytes} bytes (limits.valueBytes); pass large data as an upload`;
+  }
+}
+
 /** Normalises a value and holds each element against the options and regex. The problem begins with the value. */
-export function checkValue(parameter: Parameter, options: readonly Option[] | undefined, given: Exact): Result<Exact> {
+export function checkValue(
+  parameter: Parameter,
+  options: readonly Option[] | undefined,
+  given: Exact,
+  tally = new Tally(),
+): Result<Exact> {
   const elements = parameter.multi && Array.isArray(given) ? given : [given];
-  const constraints = [optionsConstraint(parameter, options), regexConstraint(parameter)];
+  const constraints = [optionsConstraint(parameter, options), regexConstraint(parameter, tally), noCommand];
   const values: Exact[] = [];
   const problems: string[] = [];
   for (const [index, element] of elements.entries()) {
@@ -38,6 +59,8 @@ export function checkValue(parameter: Parameter, options: readonly Option[] | un
       normalise(parameter.type, element),
     );
     if (result.ok) {
+      const tooMuch = tally.add(result.value);
+      if (tooMuch !== undefined) return refuse(tooMuch);
       values.push(result.value);
       continue;
     }
@@ -48,11 +71,19 @@ export function checkValue(parameter: Parameter, options: readonly Option[] | un
   return accept(parameter.multi ? values : (values[0] ?? null));
 }
 
+export function regexMismatch(regex: string): string {
+  return `does not match the regex ${regex}, which must cover the whole value`;
+}
+
 export function listSome(items: readonly string[], most: number): string {
   return items.slice(0, most).join(", ") + (items.length > most ? `, and ${items.length - most} more` : "");
 }
 
 type Constraint = (value: Exact) => Result<Exact>;
+
+function noCommand(value: Exact): Result<Exact> {
+  return holdsCommand(value) ? refuse(HOLDS_COMMAND) : accept(value);
+}
 
 function optionsConstraint(parameter: Parameter, options: readonly Option[] | undefined): Constraint {
   if (!options) return accept;
@@ -74,18 +105,18 @@ function optionsConstraint(parameter: Parameter, options: readonly Option[] | un
   };
 }
 
-function regexConstraint({ regex }: Parameter): Constraint {
+function regexConstraint({ regex }: Parameter, tally: Tally): Constraint {
   if (!regex) return accept;
   const compiled = compileRegex(regex);
   if (!compiled.ok) return () => refuse(`cannot be checked: the parameter's regex ${compiled.problem}`);
-  const longest = Math.floor(MAX_REGEX_STEPS / compiled.value.programSize());
+  const size = compiled.value.programSize();
+  const longest = Math.floor(Math.max(0, MAX_REGEX_STEPS - tally.regexSteps) / size);
   let length = 0;
   return (value) => {
     if (typeof value !== "string") return accept(value);
     length += value.length;
     if (length > longest) return refuse(`is too long for the regex ${regex}, which can check ${longest} characters`);
-    return compiled.value.testExact(value)
-      ? accept(value)
-      : refuse(`does not match the regex ${regex}, which must cover the whole value`);
+    tally.regexSteps += value.length * size;
+    return compiled.value.testExact(value) ? accept(value) : refuse(regexMismatch(regex));
   };
 }

@@ -1,5 +1,7 @@
 import type { Parameter } from "../api/parameter.ts";
-import { type Exact, fromNative, JsonError, MAX_DEPTH, parseExact } from "../json/exact.ts";
+import type { TaskRunSpec } from "../api/taskrun.ts";
+import { type Exact, fromNative, JsonError, MAX_DEPTH, parseExact, TooManyValues } from "../json/exact.ts";
+import { sizeOf } from "../json/size.ts";
 import { mayBeRounded } from "./numbers.ts";
 import { accept, refuse, type Result } from "./result.ts";
 import { fromText } from "./types.ts";
@@ -15,9 +17,10 @@ export function readGiven(
   parameters: readonly Parameter[],
   spec: { params?: Record<string, unknown>; paramsText?: string },
   secretParams: ReadonlyMap<string, string>,
-  maxDepth: number = MAX_DEPTH,
+  { jsonDepth: maxDepth, jsonValues } = { jsonDepth: MAX_DEPTH, jsonValues: Infinity },
 ): Result<Given> {
-  const text = readJson(() => parseExact(spec.paramsText?.trim() || "{}", maxDepth + 1));
+  if (sizeOf(spec.params).values > jsonValues) return refuse(`params: ${new TooManyValues(jsonValues).message}`);
+  const text = readJson(() => parseExact(spec.paramsText?.trim() || "{}", maxDepth + 1, jsonValues));
   if (!text.ok) return refuse(`paramsText: ${text.problem}`);
   if (!(text.value instanceof Map)) return refuse('paramsText must be a JSON object, such as {"name": "Ada"}');
 
@@ -45,7 +48,7 @@ export function readGiven(
   }
   for (const [slug, value] of text.value) add(slug, "paramsText", accept(value));
   for (const [slug, value] of secretParams) {
-    const read = fromText(bySlug.get(slug) ?? { type: "longtext" }, value);
+    const read = fromText(bySlug.get(slug) ?? { type: "longtext" }, value, jsonValues);
     add(slug, "paramsFrom", read.ok ? read : refuse(`the secret value ${read.problem}`));
   }
   return accept({ values, unreadable });
@@ -60,4 +63,10 @@ function readJson(read: () => Exact): Result<Exact> {
     if (error instanceof JsonError) return refuse(error.message);
     throw error;
   }
+}
+
+/** The values in a spec that has come from the API server. The cache drops those of finished runs. */
+export function givenValues(spec: TaskRunSpec): ReadonlyMap<string, Exact> {
+  const given = readGiven([], spec, new Map());
+  return given.ok ? given.value.values : new Map<string, Exact>();
 }

@@ -1,5 +1,5 @@
 import type { Parameter, ParameterType } from "../api/parameter.ts";
-import { type Exact, fromNative } from "../json/exact.ts";
+import { canonicalJson, type Exact, fromNative } from "../json/exact.ts";
 import { accept, refuse, type Result } from "./result.ts";
 import { normalise, show } from "./types.ts";
 
@@ -43,6 +43,18 @@ export function readOptions(type: ParameterType, list: readonly Exact[]): Result
     });
   }
   return accept(options);
+}
+
+/** What a person saw when they picked this value, or these. Undefined if that was the value itself. */
+export function labelOfChoice({ multi }: Parameter, options: readonly Option[], chosen: Exact): string | undefined {
+  const labels = new Map(
+    options
+      .filter(({ label, value }) => label !== undefined && label !== value)
+      .map(({ label, value }) => [canonicalJson(value), label]),
+  );
+  const items = multi && Array.isArray(chosen) ? chosen : [chosen];
+  const found = items.map((item) => labels.get(canonicalJson(item)));
+  return found.some(Boolean) ? found.map((label, at) => label ?? show(items[at] ?? null)).join(", ") : undefined;
 }
 
 function isLabelled(type: ParameterType, entry: Map<string, Exact>): boolean {

@@ -9,8 +9,10 @@ export function refuse(problem: string): { ok: false; problem: string } {
   return { ok: false, problem };
 }
 
+export type Path = (string | number)[];
+
 /** Something wrong with a definition, at the path of the field that holds it. */
 export interface Problem {
-  path: (string | number)[];
+  path: Path;
   message: string;
 }

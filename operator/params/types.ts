@@ -1,5 +1,5 @@
 import type { Parameter, ParameterType } from "../api/parameter.ts";
-import { type Exact, ExactNumber, JsonError, parseExact, stringifyExact } from "../json/exact.ts";
+import { type Exact, ExactNumber, JsonError, parseExact, stringifyExact, TooManyValues } from "../json/exact.ts";
 import { toDate, toDatetime } from "./dates.ts";
 import { toFloat, toInteger } from "./numbers.ts";
 import { accept, refuse, type Result } from "./result.ts";
@@ -37,11 +37,16 @@ export function isUnset(type: ParameterType, value: Exact | undefined): boolean 
  * Reads a value from a place that holds only text: a Secret, a flag, a URL. A json parameter takes JSON text, and a
  * multi one a JSON list or a single value.
  */
-export function fromText({ type, multi }: Pick<Parameter, "type" | "multi">, text: string): Result<Exact> {
+export function fromText(
+  { type, multi }: Pick<Parameter, "type" | "multi">,
+  text: string,
+  maxValues?: number,
+): Result<Exact> {
   if (type !== "json" && !(multi && text.trimStart().startsWith("["))) return accept(text);
   try {
-    return accept(parseExact(text));
+    return accept(parseExact(text, undefined, maxValues));
   } catch (error) {
+    if (error instanceof TooManyValues) return refuse(`is too large: ${error.message}`);
     if (!(error instanceof JsonError)) throw error;
     return isText(type) ? accept(text) : refuse(`is not JSON (${error.message}); a JSON string needs double quotes`);
   }
@@ -70,6 +75,14 @@ function toBoolean(value: Exact): Result<boolean> {
   if (/^(true|yes|y|on|1)$/i.test(word)) return accept(true);
   if (/^(false|no|n|off|0)$/i.test(word)) return accept(false);
   return refuse("is not a boolean; write true or false");
+}
+
+/** A config variable or an upload that is passed on as a task received it, cut down to its name or id. */
+export function asReference({ type }: Parameter, value: Exact): Exact | undefined {
+  const objects = [value].flat();
+  if ((type !== "configvar" && type !== "upload") || !objects.some((one) => one instanceof Map)) return undefined;
+  const names = objects.map((one) => normalise(type, one)).flatMap((name) => (name.ok ? [name.value] : []));
+  return names.length < objects.length ? undefined : Array.isArray(value) ? names : names[0];
 }
 
 /** Takes the object that a task received too, so that it can be passed on. Only the identifier in it is trusted. */

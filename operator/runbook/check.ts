@@ -1,28 +1,29 @@
 // Finds what is wrong with a runbook when it is applied, long before a run reaches the block.
 import type { Parameter } from "../api/parameter.ts";
 import type { Block, FormBlock, RunbookSpec } from "../api/runbook.ts";
-import { checkTask, templateFields, under } from "../kinds/check-task.ts";
+import { inlineProblems } from "../task/check-request.ts";
+import { checkTask, templateFields, under } from "../task/check-task.ts";
 import { checkDefinitions, slugProblem } from "../params/definition.ts";
 import { nearest } from "../params/nearest.ts";
 import type { Problem } from "../params/result.ts";
-import { checkTemplates, type Findings, parameterTemplates, type TemplateField } from "../template/check.ts";
-import type { Sandbox } from "../template/sandbox.ts";
+import {
+  checkTemplates,
+  type Findings,
+  parameterTemplates,
+  readableExpressions,
+  type TemplateField,
+} from "../template/check.ts";
+import type { Evaluator } from "../template/evaluator.ts";
 import { isJavaScriptGlobal } from "../template/variables.ts";
 import { embeddedSpec } from "./embed.ts";
-import {
-  blockTemplates,
-  isEmbedded,
-  readableExpressions,
-  RUNBOOK_GLOBALS,
-  TASK_GLOBALS,
-  variablesIn,
-} from "./templates.ts";
+import { blockTemplates, isEmbedded, RUNBOOK_GLOBALS, variablesIn } from "./templates.ts";
+import { parameterSlips, TASK_GLOBALS } from "../task/slips.ts";
 
 /** Each run keeps a copy in its status. */
 const MAX_SPEC_BYTES = 256 * 1024;
 
 /** Paths begin inside the spec. */
-export async function checkRunbook(spec: RunbookSpec, slug: string, sandbox: Sandbox): Promise<Findings> {
+export async function checkRunbook(spec: RunbookSpec, slug: string, sandbox: Evaluator): Promise<Findings> {
   if (Buffer.byteLength(JSON.stringify(spec)) > MAX_SPEC_BYTES) {
     const message = `the runbook is over ${MAX_SPEC_BYTES / 1024} KiB; move its inline code into Tasks`;
     return { problems: [{ path: ["blocks"], message }], warnings: [] };
@@ -31,6 +32,7 @@ export async function checkRunbook(spec: RunbookSpec, slug: string, sandbox: San
   const own = under(["parameters"], parameterTemplates(parameters));
   const all = [
     await checkTemplates(own, knownMembers(spec), sandbox),
+    { problems: [], warnings: under(["parameters"], parameterSlips(parameters)) },
     problemsOnly([
       ...problemAt(["slug"], slugProblem(slug) ?? endProblem(slug)),
       ...under(["parameters"], checkDefinitions(parameters)),
@@ -44,7 +46,7 @@ export async function checkRunbook(spec: RunbookSpec, slug: string, sandbox: San
   return { problems: all.flatMap(({ problems }) => problems), warnings: all.flatMap(({ warnings }) => warnings) };
 }
 
-async function checkBlock(spec: RunbookSpec, block: Block, index: number, sandbox: Sandbox): Promise<Findings[]> {
+async function checkBlock(spec: RunbookSpec, block: Block, index: number, sandbox: Evaluator): Promise<Findings[]> {
   const slugs = spec.blocks.map(({ slug }) => slug);
   const earlier = slugs.slice(0, index);
   const whyUnseen = (name: string): string => {
@@ -67,7 +69,7 @@ async function checkBlock(spec: RunbookSpec, block: Block, index: number, sandbo
   const path = ["task", "taskSpec"];
   const embedded = isEmbedded(inline);
   const whole = embedded ? embeddedSpec(spec, inline, Object.keys(block.task?.params ?? {})) : inline;
-  const { problems, warnings } = await checkTask(whole, whole.slug ?? block.slug, sandbox);
+  const { problems, warnings } = await checkTask(whole, whole.slug ?? block.slug, sandbox, "block");
   const references = embedded
     ? unseen(templateFields(whole), [...TASK_GLOBALS, ...RUNBOOK_GLOBALS, ...earlier], whyUnseen)
     : unseen(
@@ -75,10 +77,13 @@ async function checkBlock(spec: RunbookSpec, block: Block, index: number, sandbo
         TASK_GLOBALS,
         () => "a task with parameters sees only those; pass the value in params",
       );
-  return [...findings, { problems: under(path, [...problems, ...references]), warnings: under(path, warnings) }];
+  return [
+    ...findings,
+    { problems: under(path, [...problems, ...inlineProblems(inline), ...references]), warnings: under(path, warnings) },
+  ];
 }
 
-async function checkForm({ parameters = [] }: FormBlock, sandbox: Sandbox): Promise<Findings> {
+async function checkForm({ parameters = [] }: FormBlock, sandbox: Evaluator): Promise<Findings> {
   const path = ["form", "parameters"];
   const isTemplated = (value: unknown): boolean => JSON.stringify(value ?? null).includes("{{");
   // What a template gives is checked when the form opens.
@@ -114,7 +119,7 @@ async function checkForm({ parameters = [] }: FormBlock, sandbox: Sandbox): Prom
   const references = unseen(conditions, ["params"], () => "validate and hidden see only the form's own params");
   return {
     problems: [...under(path, [...unsupported, ...checkDefinitions(settled)]), ...problems, ...references],
-    warnings,
+    warnings: [...warnings, ...under(path, parameterSlips(parameters))],
   };
 }
 

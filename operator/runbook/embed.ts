@@ -3,9 +3,11 @@
 import type { Parameter } from "../api/parameter.ts";
 import type { RunbookSpec } from "../api/runbook.ts";
 import type { TaskSpec } from "../api/task.ts";
-import { templateFields } from "../kinds/check-task.ts";
-import type { Path } from "../kinds/kind.ts";
-import { readableExpressions, TASK_GLOBALS, variablesIn } from "./templates.ts";
+import { templateFields } from "../task/check-task.ts";
+import type { Path } from "../params/result.ts";
+import { TASK_GLOBALS } from "../task/slips.ts";
+import { readableExpressions } from "../template/check.ts";
+import { variablesIn } from "./templates.ts";
 
 /** An expression for the runbook to evaluate, and the parameter that takes its place. */
 export interface Lifted {

@@ -1,5 +1,5 @@
 // A form's parameters travel as JSON text, since its options may hold numbers that an object in Kubernetes would round.
-import { z } from "zod";
+import * as z from "zod";
 import { type Parameter, parameterSchema } from "../api/parameter.ts";
 import { fromNative, parseExact, stringifyExact } from "../json/exact.ts";
 

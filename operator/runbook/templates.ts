@@ -2,14 +2,12 @@
 import type { Block, FormBlock } from "../api/runbook.ts";
 import type { TaskSpec } from "../api/task.ts";
 import { fromNative } from "../json/exact.ts";
-import { templateFields, under } from "../kinds/check-task.ts";
+import { templateFields, under } from "../task/check-task.ts";
 import { conditionExpression } from "../params/conditions.ts";
-import { expressionsIn, type TemplateField, templatesWithin } from "../template/check.ts";
-import { TemplateError } from "../template/scan.ts";
+import { readableExpressions, type TemplateField, templatesWithin } from "../template/check.ts";
 import { variablesOf } from "../template/variables.ts";
 
 export const RUNBOOK_GLOBALS = ["params", "configs", "run", "runbook", "env"];
-export const TASK_GLOBALS = ["params", "configs", "run", "task", "env"];
 
 /** The templates that are evaluated when the block starts, but for those inside a taskSpec. */
 export function blockTemplates({ startCondition, task, form, note }: Block): TemplateField[] {
@@ -32,16 +30,6 @@ export function expressionsOfBlock(block: Block): string[] {
   const spec = block.task?.taskSpec;
   const inline = spec && isEmbedded(spec) ? templateFields(spec) : [];
   return [...blockTemplates(block), ...inline].flatMap(readableExpressions);
-}
-
-/** None for a broken template, which the check of templates reports. */
-export function readableExpressions(field: TemplateField): string[] {
-  try {
-    return expressionsIn(field);
-  } catch (error) {
-    if (error instanceof TemplateError) return [];
-    throw error;
-  }
 }
 
 export function variablesIn(expressions: string[]): Set<string> {

@@ -1,7 +1,7 @@
 // The bytes of uploads, in and out. A signed URL is the only credential here.
 import { type Request, type Response, Router } from "express";
-import { type Link, readLink } from "../controller/files/links.ts";
-import type { Upload } from "../controller/files/record.ts";
+import { type Link, readLink } from "../store/links.ts";
+import type { Upload } from "../store/upload-record.ts";
 import { TASK_RUNS } from "../kube/resources.ts";
 import { describeSize } from "../output/bytes.ts";
 import type { Caller } from "./auth/callers.ts";
@@ -9,12 +9,10 @@ import { forbidden } from "./auth/rights.ts";
 import { asHttpError, HttpError } from "./errors.ts";
 import { bytesOf } from "./http/body.ts";
 import { isSafeToShow, mediaTypeOf } from "./http/media-type.ts";
-import { sendData } from "./http/send.ts";
-import { Turns } from "./http/turns.ts";
+import { awaitDownload, sendData } from "./http/send.ts";
+import { takeTurn } from "./http/turn.ts";
 import type { Server } from "./server.ts";
-
-/** Each holds one part in memory. */
-const UPLOADS_AT_ONCE = 16;
+import { actorOf } from "./http/actor.ts";
 
 export async function beginUpload(
   { store, uploads, rights, settings }: Server,
@@ -36,15 +34,17 @@ export async function beginUpload(
 }
 
 export function filesRouter(server: Server): Router {
-  const turns = new Turns(UPLOADS_AT_ONCE);
   return Router()
     .get("/:link/:name", async (request, response) => {
-      await send(server, await linked(server, request.params.link, "read"), request, response);
+      const { upload, link } = await linked(server, request.params.link, "read");
+      const details = { namespace: link.namespace, what: "file", id: link.id, file: upload.name };
+      if (request.method === "GET") server.audit.write("downloaded", { ...actorOf(request), user: link.user }, details);
+      await send(server, upload, request, response);
     })
     .put("/:link/:name", async (request, response) => {
-      const upload = await linked(server, request.params.link, "write");
+      const { upload } = await linked(server, request.params.link, "write");
       try {
-        await turns.take(() => receive(server, upload, request));
+        await receive(server, upload, request, response);
       } catch (error) {
         warnOwner(server, upload, asHttpError(error));
         throw error;
@@ -53,17 +53,26 @@ export function filesRouter(server: Server): Router {
     });
 }
 
-async function linked({ keys, uploads }: Server, signed: string, may: Link["may"]): Promise<Upload> {
+async function linked(
+  { keys, uploads }: Server,
+  signed: string,
+  may: Link["may"],
+): Promise<{ upload: Upload; link: Link }> {
   const link = readLink(keys, signed);
   if (link?.may !== may)
     throw new HttpError("Forbidden", `the URL is not signed to ${may} a file; use it as it was given`);
   if (Date.now() >= link.until) throw new HttpError("Forbidden", "the URL has expired; ask for a new one");
   const upload = await uploads.find(link.namespace, link.id);
   if (!upload) throw new HttpError("Gone", "the file has been deleted, since no run uses it");
-  return upload;
+  return { upload, link };
 }
 
-async function receive({ uploads }: Server, upload: Upload, request: Request): Promise<void> {
+async function receive(
+  { uploads, totals, store, settings }: Server,
+  upload: Upload,
+  request: Request,
+  response: Response,
+): Promise<void> {
   const taken = new HttpError("Conflict", "the file has been uploaded already, and cannot change; create another");
   const wrongSize = (bytes: number): HttpError =>
     new HttpError(
@@ -75,7 +84,10 @@ async function receive({ uploads }: Server, upload: Upload, request: Request): P
   if (announced !== upload.bytes) throw wrongSize(announced);
   async function* counted(): AsyncGenerator<Buffer> {
     let bytes = 0;
-    for await (const piece of bytesOf(request)) {
+    for await (const piece of bytesOf(request, settings.limits)) {
+      // A request that sends nothing holds nothing.
+      if (bytes === 0)
+        await takeTurn(totals.uploads, upload.metadata.namespace, store.memoryToPut(upload.bytes), response);
       if ((bytes += piece.length) > upload.bytes) break;
       yield piece;
     }
@@ -91,7 +103,7 @@ function warnOwner({ events }: Server, { metadata, name }: Upload, { message }: 
   if (run) events.record(TASK_RUNS, { metadata: { ...run, namespace: metadata.namespace } }, notice);
 }
 
-async function send({ store }: Server, upload: Upload, request: Request, response: Response): Promise<void> {
+async function send(server: Server, upload: Upload, request: Request, response: Response): Promise<void> {
   const { ref, name, metadata } = upload;
   if (!ref) throw new HttpError("NotFound", "the file's upload was never completed; its run's events may say why");
   const ranges = request.range(ref.bytes, { combine: true });
@@ -111,6 +123,7 @@ async function send({ store }: Server, upload: Upload, request: Request, respons
     "accept-ranges": "bytes",
     ...(range && { "content-range": `bytes ${range.start}-${range.end}/${ref.bytes}` }),
   };
-  const data = request.method === "HEAD" ? [] : store.open(metadata.namespace, ref, range);
+  await awaitDownload(server, metadata.namespace, ref, response);
+  const data = request.method === "HEAD" ? [] : server.store.open(metadata.namespace, ref, range);
   await sendData(response, headers, data, range ? 206 : 200);
 }

@@ -1,12 +1,13 @@
 import { EventEmitter, once } from "node:events";
 import { ANNOTATIONS } from "../api/names.ts";
-import { isFinal } from "../api/taskrun-status.ts";
 import type { TaskRun } from "../api/taskrun.ts";
-import type { Context } from "../controller/context.ts";
-import { openAttempt } from "../controller/run/decide.ts";
-import { JOB_KEY } from "../controller/warm/claims.ts";
+import { isFinal, openAttempt } from "../api/taskrun-status.ts";
 import { Deadline } from "../kube/pause.ts";
-import { keyOf, type Pod, PODS, SECRETS } from "../kube/resources.ts";
+import { type Pod, PODS, SECRETS } from "../kube/resources.ts";
+import { secretOf } from "../pod/turns.ts";
+import { JOB_KEY } from "../pod/values.ts";
+import type { Context } from "../runs/context.ts";
+import { seatOf } from "../runs/handover.ts";
 import { HttpError } from "./errors.ts";
 
 /** Launchers give up on a request after 30 s, in case its replica has gone silent. */
@@ -26,9 +27,9 @@ export class Jobs {
   }
 
   /** The pod's job, or undefined if it has none yet. */
-  async next({ metadata }: Pod, hungUp: AbortSignal): Promise<Buffer | undefined> {
+  async next({ metadata }: Pod, turn: number | undefined, hungUp: AbortSignal): Promise<Buffer | undefined> {
     const { client, watches, handover, signal } = this.context;
-    const key = keyOf(metadata);
+    const key = seatOf(metadata, turn);
     if (!metadata.annotations?.[ANNOTATIONS.waiting]) {
       const patch = { metadata: { uid: metadata.uid, annotations: { [ANNOTATIONS.waiting]: "true" } } };
       watches.pods.observe(await client.merge(PODS, metadata, patch));
@@ -40,10 +41,12 @@ export class Jobs {
       held.end();
     }
     if (signal.aborted) throw new HttpError("Unavailable", "this replica is stopping; try again");
-    if (this.runsOn(key).length === 0) return undefined;
-    const handed = await handover.take(metadata.uid);
+    const [run] = this.runsOn(key);
+    const attempt = openAttempt(run?.status);
+    if (!run || !attempt) return undefined;
+    const handed = await handover.take(key);
     if (handed !== undefined) return Buffer.from(handed);
-    const job = (await client.get(SECRETS, metadata))?.data?.[JOB_KEY];
+    const job = (await client.get(SECRETS, secretOf(run, attempt)))?.data?.[JOB_KEY];
     if (job === undefined) throw new HttpError("Gone", "the pod's Secret has been deleted");
     return Buffer.from(job, "base64");
   }
@@ -51,5 +54,6 @@ export class Jobs {
 
 function warmPodOf({ metadata, status }: TaskRun): string | undefined {
   const attempt = isFinal(status?.phase) ? undefined : openAttempt(status);
-  return attempt?.warm && !attempt.stopping ? `${metadata.namespace}/${attempt.podName}` : undefined;
+  if (!attempt?.warm || attempt.stopping) return undefined;
+  return seatOf({ namespace: metadata.namespace, name: attempt.podName }, attempt.turn);
 }

@@ -1,39 +1,39 @@
 // What launchers call. A pod's token opens that pod's routes and nothing else.
-import { timingSafeEqual } from "node:crypto";
 import { type Request, Router } from "express";
 import { ANNOTATIONS } from "../api/names.ts";
-import { isFinal } from "../api/taskrun-status.ts";
 import type { TaskRun } from "../api/taskrun.ts";
-import { takeDelivery } from "../controller/capture/delivery.ts";
-import { podToken } from "../controller/pod/launch.ts";
-import { openAttempt } from "../controller/run/decide.ts";
+import { isFinal, openAttempt } from "../api/taskrun-status.ts";
+import type { Hold } from "../fair/shares.ts";
+import { isAmong } from "../kube/keys.ts";
 import { keyOf, type Name, type Pod, PODS } from "../kube/resources.ts";
+import { podTokens } from "../pod/launch.ts";
+import { takeDelivery } from "../runs/delivery.ts";
 import { StoreRefusal } from "../store/store.ts";
 import { HttpError } from "./errors.ts";
 import { bytesOf } from "./http/body.ts";
-import { Turns } from "./http/turns.ts";
+import { takeTurn } from "./http/turn.ts";
 import { Jobs } from "./jobs.ts";
 import type { Server } from "./server.ts";
 
-/** A delivery is decoded in memory, so the large ones go one at a time. */
-const LARGE_BYTES = 8 * 2 ** 20;
-const SMALL_AT_ONCE = 8;
-
 export function podsRouter(server: Server): Router {
-  const [large, small] = [new Turns(1), new Turns(SMALL_AT_ONCE)];
   const jobs = new Jobs(server);
   const router = Router().get("/:namespace/:name/job", async (request, response) => {
     const hungUp = new AbortController();
     response.once("close", () => hungUp.abort());
-    const job = await jobs.next(await callingPod(server, request), hungUp.signal);
+    const job = await jobs.next(
+      await callingPod(server, request),
+      Number(request.query.turn) || undefined,
+      hungUp.signal,
+    );
     response.status(job ? 200 : 204).send(job);
   });
   return router.put("/:namespace/:name/output", async (request, response) => {
     const pod = await callingPod(server, request);
     const run = runOf(server, pod);
-    const turns = Number(request.get("content-length")) <= LARGE_BYTES ? small : large;
+    const turn = (bytes: number): Promise<Hold> =>
+      takeTurn(server.totals.finishing, pod.metadata.namespace, bytes, response);
     try {
-      await turns.take(() => takeDelivery(server, run, pod, bytesOf(request)));
+      await takeDelivery(server, run, pod, bytesOf(request, server.settings.limits), turn);
     } catch (error) {
       // A launcher repeats a request that fails with a 5xx.
       throw error instanceof StoreRefusal ? new HttpError("TooLarge", error.message) : error;
@@ -44,8 +44,7 @@ export function podsRouter(server: Server): Router {
 
 async function callingPod({ keys, watches, client }: Server, request: Request<Name>): Promise<Pod> {
   const name = { namespace: request.params.namespace, name: request.params.name };
-  const [given, expected] = [Buffer.from(request.get("x-airplane-token") ?? ""), Buffer.from(podToken(keys, name))];
-  if (given.length !== expected.length || !timingSafeEqual(given, expected))
+  if (!isAmong(request.get("x-airplane-token") ?? "", podTokens(keys, name)))
     throw new HttpError("Unauthenticated", "only a pod's own launcher may call this");
   const pod = watches.pods.get(keyOf(name)) ?? (await client.get(PODS, name));
   if (!pod) throw new HttpError("Gone", "the pod has been deleted");

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer as createHttpServer } from "node:http";
+import { createServer as createHttpServer, type Server as HttpServer } from "node:http";
 import { pause } from "../kube/pause.ts";
 import { createApp } from "./app.ts";
 import type { Server } from "./server.ts";
@@ -12,8 +12,7 @@ const IDLE_MS = 120_000;
 const WITHDRAW_MS = 1000;
 const DRAIN_MS = 5000;
 
-/** Serves until the process is to stop, and then lets the requests under way end. */
-export async function serve(server: Server): Promise<void> {
+export function httpServer(server: Server): HttpServer {
   const web = createWeb({
     ...server,
     clientSecret: process.env.OIDC_CLIENT_SECRET?.trim(),
@@ -23,7 +22,12 @@ export async function serve(server: Server): Promise<void> {
   const app = createApp(server, { before: [web.before], authenticators: [web.authenticate], after: [web.after] });
   // A large file takes as long as it takes, so only silence ends a request. A token can carry many groups.
   const options = { requestTimeout: 0, headersTimeout: 60_000, keepAliveTimeout: IDLE_MS, maxHeaderSize: 64 * 1024 };
-  const http = createHttpServer(options, app).setTimeout(IDLE_MS).listen(PORT);
+  return createHttpServer(options, app).setTimeout(IDLE_MS);
+}
+
+/** Serves until the process is to stop, and then lets the requests under way end. */
+export async function serve(server: Server): Promise<void> {
+  const http = httpServer(server).listen(PORT);
   await once(http, "listening");
   if (!server.signal.aborted) await once(server.signal, "abort");
   await pause(WITHDRAW_MS);

@@ -1,7 +1,10 @@
-import type { Context, Replica } from "../controller/context.ts";
-import { Inspector } from "../controller/task/inspector.ts";
+import type { Context, Replica } from "../runs/context.ts";
+import { Inspector } from "../runs/definitions/tasks.ts";
+import { Memo } from "./auth/memo.ts";
 import { Rights } from "./auth/rights.ts";
 import { Tokens } from "./auth/tokens.ts";
+import { Inbox } from "./people/inbox.ts";
+import { Ledger } from "./people/ledger.ts";
 import { RunChanges } from "./runs/changes.ts";
 import { Children } from "./runs/children.ts";
 import { LiveOutputs } from "./runs/live-output.ts";
@@ -15,20 +18,28 @@ export interface Server extends Context {
   inspector: Inspector;
   changes: RunChanges;
   children: Children;
+  /** The spellings of running tasks' secrets, by pod. */
+  parentSecrets: Memo<string[]>;
   liveOutputs: LiveOutputs;
+  inbox: Inbox;
+  ledger: Ledger;
 }
 
 export function createServer(replica: Replica, home: string, signal: AbortSignal): Server {
   const context: Context = { ...replica, signal };
   const changes = new RunChanges(context);
+  const rights = new Rights(replica.client);
   return {
     ...context,
     home,
     changes,
     tokens: new Tokens(replica),
-    rights: new Rights(replica.client),
+    rights,
     inspector: new Inspector(replica),
     children: new Children(replica),
+    parentSecrets: new Memo(() => 60_000),
     liveOutputs: new LiveOutputs(context),
+    inbox: new Inbox(replica.watches, rights),
+    ledger: new Ledger(context),
   };
 }

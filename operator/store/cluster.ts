@@ -1,13 +1,14 @@
 import { randomBytes } from "node:crypto";
 import { pipeline as connect, Readable } from "node:stream";
-import { buffer } from "node:stream/consumers";
 import { createGunzip, createGzip } from "node:zlib";
+import pLimit from "p-limit";
 import { ANNOTATIONS, LABELS } from "../api/names.ts";
 import type { StoredRef } from "../api/stored.ts";
 import type { Client } from "../kube/client.ts";
 import { ApiError } from "../kube/errors.ts";
 import { CONFIG_MAPS } from "../kube/resources.ts";
 import { Digest, verified } from "./digest.ts";
+import type { EtcdBudget } from "./etcd-budget.ts";
 import { inParts, sliced } from "./parts.ts";
 import {
   type ByteRange,
@@ -22,11 +23,14 @@ import {
 // A ConfigMap takes 1 MiB.
 const PART_BYTES = 900 * 1024;
 const PART_KEY = "part.gz";
+/** More than etcd holds by default. Users can edit the references in annotations. */
+const MOST_PARTS = 2500;
+
+type WithRoom = (bytes: number, write: () => Promise<void>) => Promise<void>;
 
 export interface ClusterStoreOptions {
   maxBytes: number;
-  /** Runs `write` once there is room in etcd for that many bytes, or throws StoreRefusal. */
-  withRoom?: (placement: Placement, bytes: number, write: () => Promise<void>) => Promise<void>;
+  budget?: Pick<EtcdBudget, "requireRoom" | "withRoom">;
 }
 
 /** The store that needs no set-up: one gzip stream, cut into immutable ConfigMaps. */
@@ -46,13 +50,20 @@ export class ClusterStore implements Store {
     // An error in the source destroys the gzip stream, and so reaches whoever reads it.
     const packing = (): AsyncIterable<Buffer> =>
       connect(Readable.from(this.bounded(digest, data)), createGzip(), () => undefined);
-    // Room is made before anything is written, so data of unknown size has to be packed first.
-    const packed = placement.bytes === undefined ? await buffer(packing()) : undefined;
+    const { budget } = this.options;
+    const withRoom: WithRoom = (bytes, write) => budget?.withRoom(placement, bytes, write) ?? write();
     let parts = 0;
-    const write = async (): Promise<void> => {
-      parts = await this.writeParts(placement, key, packed ? Readable.from([packed]) : packing());
-    };
-    await (this.options.withRoom?.(placement, placement.bytes ?? packed?.length ?? 0, write) ?? write());
+    if (placement.bytes === undefined) {
+      // Nothing is removed for data that will not fit, so its size has to be known first.
+      const packed: Buffer[] = [];
+      for await (const piece of packing()) packed.push(piece);
+      const bytes = packed.reduce((sum, { length }) => sum + length, 0);
+      await withRoom(bytes, async () => void (parts = await this.writeParts(placement, key, Readable.from(packed))));
+    } else {
+      // The size is only what a caller has announced, so room is made for each part once it has come.
+      budget?.requireRoom(placement, placement.bytes);
+      parts = await this.writeParts(placement, key, packing(), withRoom);
+    }
     return { version: STORED_FORMAT, store: "cluster", key, bytes: digest.bytes, sha256: digest.hex(), parts };
   }
 
@@ -65,7 +76,7 @@ export class ClusterStore implements Store {
   }
 
   async remove(namespace: string, ref: Pick<StoredRef, "key" | "parts">): Promise<void> {
-    await Promise.all(partNames(ref).map((name) => this.client.delete(CONFIG_MAPS, { namespace, name })));
+    await pLimit(8).map(partNames(ref), (name) => this.client.delete(CONFIG_MAPS, { namespace, name }));
   }
 
   private async *bounded(digest: Digest, data: Data): AsyncGenerator<Buffer> {
@@ -81,6 +92,7 @@ export class ClusterStore implements Store {
     { namespace, owner, holds }: Placement,
     key: string,
     packed: AsyncIterable<Buffer>,
+    withRoom: WithRoom = (_bytes, write) => write(),
   ): Promise<number> {
     let parts = 0;
     try {
@@ -88,11 +100,8 @@ export class ClusterStore implements Store {
         const name = `${key}-${parts++}`;
         const annotations = { [ANNOTATIONS.format]: String(STORED_FORMAT), [ANNOTATIONS.bytes]: String(part.length) };
         const metadata = { namespace, name, labels: { [LABELS.holds]: holds }, annotations, ownerReferences: [owner] };
-        await this.client.create(CONFIG_MAPS, {
-          metadata,
-          immutable: true,
-          binaryData: { [PART_KEY]: part.toString("base64") },
-        });
+        const draft = { metadata, immutable: true, binaryData: { [PART_KEY]: part.toString("base64") } };
+        await withRoom(part.length, async () => void (await this.client.create(CONFIG_MAPS, draft)));
       }
       return parts;
     } catch (error) {
@@ -113,5 +122,5 @@ export class ClusterStore implements Store {
 
 /** The ConfigMaps that hold the data, if it is in the cluster. */
 export function partNames(ref: Pick<StoredRef, "key" | "parts">): string[] {
-  return Array.from({ length: ref.parts ?? 0 }, (_, index) => `${ref.key}-${index}`);
+  return Array.from({ length: Math.min(ref.parts ?? 0, MOST_PARTS) }, (_, index) => `${ref.key}-${index}`);
 }

@@ -1,6 +1,9 @@
+import type { Limits } from "../api/settings.ts";
 import type { TaskRun } from "../api/taskrun.ts";
+import { type Exact, parseExact, TooManyValues } from "../json/exact.ts";
 import type { Client } from "../kube/client.ts";
 import { type Name, TASK_RUNS } from "../kube/resources.ts";
+import { accept, refuse, type Result } from "../params/result.ts";
 import type { Store } from "./store.ts";
 
 export interface RunWithOutput {
@@ -28,4 +31,18 @@ export function openOutput(
   const ref = run.status?.outputRef;
   if (ref) return store.open(run.metadata.namespace, ref);
   return text === undefined ? undefined : [Buffer.from(text)];
+}
+
+/** An output may be several times as large as a run's parameters. */
+const OUTPUT_VALUES_FACTOR = 4;
+
+/** For the operator's own use of an output, which takes many times the memory of its text. */
+export function parseOutput(text: string, { jsonValues }: Limits): Result<Exact> {
+  const most = OUTPUT_VALUES_FACTOR * jsonValues;
+  try {
+    return accept(parseExact(text, Infinity, most));
+  } catch (error) {
+    if (!(error instanceof TooManyValues)) throw error;
+    return refuse(`has more than ${most} values (${OUTPUT_VALUES_FACTOR} times limits.jsonValues)`);
+  }
 }

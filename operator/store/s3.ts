@@ -4,6 +4,7 @@ import { Readable } from "node:stream";
 import * as aws from "@aws-sdk/client-s3";
 import type { Settings } from "../api/settings.ts";
 import type { StoredRef } from "../api/stored.ts";
+import { agentFor } from "../kube/outside.ts";
 import { describeSize } from "../output/bytes.ts";
 import { Digest, verified } from "./digest.ts";
 import { inParts } from "./parts.ts";
@@ -44,7 +45,7 @@ export class S3Store implements Store {
   ) {
     const { region, endpoint, pathStyle } = settings.s3;
     // Slow downloads must not use up the connections that outputs need.
-    const agent = { keepAlive: true, maxSockets: Infinity };
+    const pooling = { keepAlive: true, maxSockets: Infinity };
     this.maxOutputBytes = settings.limits.s3OutputBytes;
     this.client = new aws.S3Client({
       region,
@@ -54,8 +55,8 @@ export class S3Store implements Store {
       requestChecksumCalculation: "WHEN_REQUIRED",
       responseChecksumValidation: "WHEN_REQUIRED",
       requestHandler: {
-        httpAgent: agent,
-        httpsAgent: agent,
+        httpAgent: agentFor("http:", settings.s3, pooling),
+        httpsAgent: agentFor("https:", settings.s3, pooling),
         connectionTimeout: 5000,
         requestTimeout: SILENCE_MS,
         throwOnRequestTimeout: true,

@@ -1,7 +1,7 @@
 import type { OwnerReference } from "../api/meta.ts";
 import type { StoredRef } from "../api/stored.ts";
 
-export type Holding = "output" | "log" | "file";
+export type Holding = "output" | "log" | "file" | "prompt" | "display";
 
 export interface Placement {
   namespace: string;

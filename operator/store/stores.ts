@@ -1,7 +1,7 @@
+import { messageOf } from "../api/errors.ts";
 import type { Settings } from "../api/settings.ts";
 import type { StoredRef } from "../api/stored.ts";
-import { messageOf } from "../kube/errors.ts";
-import type { S3Store } from "./s3.ts";
+import { S3Store } from "./s3.ts";
 import { type ByteRange, type Data, type Placement, type Store, StoredDataLost } from "./store.ts";
 
 export interface StoresOptions {
@@ -26,6 +26,11 @@ export class Stores implements Store {
     this.maxFileBytes = this.hasS3 ? limits.s3FileBytes : limits.clusterObjectBytes;
   }
 
+  /** What storing a file of this size holds at once: one part, which for the cluster is also encoded. */
+  memoryToPut(bytes: number): number {
+    return Math.min(bytes, (this.hasS3 ? 5 : 2) * 2 ** 20);
+  }
+
   async s3(): Promise<S3Store> {
     const { settings, installation } = this.options;
     if (!this.hasS3) throw new StoredDataLost("it is in S3, and the chart's s3.bucket is no longer set");
@@ -34,7 +39,9 @@ export class Stores implements Store {
 
   async put(placement: Placement, data: Data): Promise<StoredRef> {
     const { cluster, onFallback } = this.options;
-    if (!this.hasS3) return cluster.put(placement, data);
+    // The sweep of the bucket knows only what the cache keeps of a run, which these two are not part of.
+    if (!this.hasS3 || placement.holds === "prompt" || placement.holds === "display")
+      return cluster.put(placement, data);
     const s3 = await this.s3();
     // Whoever sends a file still has it, and can send it again.
     if (placement.holds === "file") return s3.put(placement, data);

@@ -5,9 +5,10 @@ import { conditionExpression } from "../params/conditions.ts";
 import { nearest } from "../params/nearest.ts";
 import { optionsOf } from "../params/options.ts";
 import type { Problem } from "../params/result.ts";
+import { lostBackslash } from "./backslashes.ts";
 import { splitCommand } from "./command.ts";
 import { quoteExpression } from "./render.ts";
-import type { Sandbox } from "./sandbox.ts";
+import type { Evaluator } from "./evaluator.ts";
 import { expressionsOf, scanTemplate, TemplateError } from "./scan.ts";
 
 export interface Findings {
@@ -28,7 +29,7 @@ export interface TemplateField {
 export async function checkTemplates(
   fields: readonly TemplateField[],
   known: Record<string, readonly string[]>,
-  sandbox: Pick<Sandbox, "compile">,
+  sandbox: Pick<Evaluator, "compile">,
 ): Promise<Findings> {
   const findings: Findings = { problems: [], warnings: [] };
   for (const field of fields) {
@@ -40,6 +41,9 @@ export async function checkTemplates(
         await sandbox.compile(expression);
         findings.warnings.push(...unknownMembers(expression, known).map((message) => ({ path, message })));
       }
+      // In a command line, a shell's rules for backslashes come first, and are what its author expects.
+      const lost = field.bare || field.split ? undefined : lostBackslash(field.template);
+      if (lost) findings.warnings.push({ path, message: lost });
     } catch (error) {
       if (!(error instanceof TemplateError)) throw error;
       findings.problems.push({ path, message: where + error.message });
@@ -50,6 +54,16 @@ export async function checkTemplates(
 
 export function expressionsIn({ template, split, bare }: TemplateField): string[] {
   return bare ? [template] : expressionsOf(split ? splitCommand(template).flat() : scanTemplate(template));
+}
+
+/** None for a broken template, which the check of templates reports. */
+export function readableExpressions(field: TemplateField): string[] {
+  try {
+    return expressionsIn(field);
+  } catch (error) {
+    if (error instanceof TemplateError) return [];
+    throw error;
+  }
 }
 
 /** The expressions and templates in parameter definitions. Paths begin at the list. */

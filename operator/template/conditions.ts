@@ -2,7 +2,7 @@ import type { Parameter } from "../api/parameter.ts";
 import type { Exact } from "../json/exact.ts";
 import type { Evaluate } from "../params/conditions.ts";
 import { accept, refuse } from "../params/result.ts";
-import type { Sandbox } from "./sandbox.ts";
+import type { Evaluator } from "./evaluator.ts";
 import { TemplateError } from "./scan.ts";
 import type { Scope } from "./scope.ts";
 
@@ -31,12 +31,12 @@ export function withParams(
 
 /** Lets the parameter rules run `validate` and `hidden` in a sandbox. */
 export function conditionEvaluator(
-  sandbox: Pick<Sandbox, "evaluate">,
+  sandbox: Pick<Evaluator, "evaluate">,
   scopeOf: (params: ReadonlyMap<string, Exact>) => Scope,
 ): Evaluate {
   return async (expression, params) => {
     try {
-      return accept(await sandbox.evaluate(expression, scopeOf(params)));
+      return accept(await sandbox.evaluate(expression, scopeOf(params), "truth"));
     } catch (error) {
       if (error instanceof TemplateError) return refuse(error.message);
       throw error;
@@ -48,7 +48,7 @@ export function conditionEvaluator(
  * For a check ahead of the controller's, which knows no secret, config value or run. An expression that needs one
  * gives no answer, and the controller has the last word.
  */
-export function previewEvaluator(sandbox: Pick<Sandbox, "evaluate">, parameters: readonly Parameter[]): Evaluate {
+export function previewEvaluator(sandbox: Pick<Evaluator, "evaluate">, parameters: readonly Parameter[]): Evaluate {
   const unknown = ["configs", "run", "task", "env"];
   const base = {
     globals: new Map(unknown.map((name) => [name, new Map()])),

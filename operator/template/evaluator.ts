@@ -1,6 +1,7 @@
 // The web page uses this file too, so it needs nothing from Node.
-import { JsonError, parseExact } from "../json/exact.ts";
-import type { Limits } from "./pool.ts";
+import { JsonError, MAX_DEPTH, parseExact, TooManyValues } from "../json/exact.ts";
+import { Allowance, type RunLimits } from "./allowance.ts";
+import type { PoolLimits } from "./pool.ts";
 import type { Job, Reply } from "./protocol.ts";
 import { TemplateError } from "./scan.ts";
 import { type Evaluated, lookUp, markedJson, pathOf, type Scope } from "./scope.ts";
@@ -15,13 +16,25 @@ export class Evaluator {
 
   /** `runner` runs each job where it can be stopped at the limits. */
   constructor(
-    private readonly limits: Limits,
+    private readonly limits: PoolLimits,
     private readonly runner: { run(job: Job): Promise<Reply> },
+    private readonly owner?: string,
+    private readonly allowance?: Allowance,
   ) {}
 
-  /** Throws a TemplateError, whose message holds no secret, when the expression is at fault. */
-  async evaluate(expression: string, scope: Scope): Promise<Evaluated> {
-    return lookUp(expression, scope) ?? (await this.run(expression, scope, false));
+  /** The same, taking its turns as `owner`. With `totals` it is for one run, and holds all its expressions to them. */
+  for(owner: string, totals?: RunLimits): Evaluator {
+    return new Evaluator(this.limits, this.runner, owner, totals && new Allowance(totals));
+  }
+
+  /**
+   * Throws a TemplateError, whose message holds no secret, when the expression is at fault. A value of which only the
+   * truth is used is not kept, and so does not count towards the run's total.
+   */
+  async evaluate(expression: string, scope: Scope, use: "value" | "truth" = "value"): Promise<Evaluated> {
+    const evaluated = lookUp(expression, scope) ?? (await this.run(expression, scope, false));
+    if (use === "value") this.allowance?.spendOn(evaluated.value);
+    return evaluated;
   }
 
   /** Throws a TemplateError when the expression is not JavaScript. */
@@ -32,18 +45,24 @@ export class Evaluator {
   private async run(source: string, scope: Scope, compileOnly: boolean): Promise<Evaluated> {
     const expression = source.trim().replace(/;$/, "");
     if (expression === "") throw new TemplateError("the expression is empty");
-    const { marker } = this;
+    const { marker, owner, allowance } = this;
     const { secretPaths } = scope;
-    const reply = await this.runner.run({ expression, compileOnly, globals: this.encode(scope), secretPaths, marker });
-    const { outcome, secret } = reply;
+    allowance?.requireTime();
+    const began = performance.now();
+    const job = { expression, compileOnly, globals: this.encode(scope), secretPaths, marker, owner };
+    allowance?.spendTime(performance.now() - began);
+    const { outcome, secret, milliseconds = 0 } = await this.runner.run({ ...job, maxLength: allowance?.bytes });
+    allowance?.spendTime(milliseconds);
+    if (allowance && "stopped" in outcome && outcome.stopped === "size") throw allowance.tooLarge();
     if (!("truthy" in outcome)) throw new TemplateError(this.explain(outcome, secret), secret);
     try {
       return {
-        value: outcome.json === undefined ? undefined : parseExact(outcome.json),
+        value: outcome.json === undefined ? undefined : parseExact(outcome.json, MAX_DEPTH, allowance?.values),
         truthy: outcome.truthy,
         secret,
       };
     } catch (error) {
+      if (allowance && error instanceof TooManyValues) throw allowance.tooLarge();
       throw error instanceof JsonError ? new TemplateError(`the result is unusable: ${error.message}`) : error;
     }
   }

@@ -1,12 +1,15 @@
+import { FairQueue } from "../fair/queue.ts";
 import type { Job, Reply } from "./protocol.ts";
 import { Thread } from "./thread.ts";
 
-export interface Limits {
+export interface PoolLimits {
   timeoutMs: number;
   memoryBytes: number;
+  /** At least 2, since one owner never has them all. */
+  threads?: number;
 }
 
-const MAX_THREADS = 4;
+export const MAX_THREADS = 4;
 /** An ordinary expression takes under a millisecond. A thread that is busy for this long is no longer waited for. */
 const STUCK_MS = 100;
 const IDLE_MS = 30_000;
@@ -22,11 +25,12 @@ type State = "starting" | "idle" | "busy" | "stuck";
 /** Keeps no thread while there is no work, one for ordinary work, and more only beside expressions that hang. */
 export class Pool {
   private readonly threads = new Map<Thread, State>();
-  private readonly queue: Waiting[] = [];
+  private readonly queue = new FairQueue<Waiting>();
+  private readonly running = new Set<Job>();
   private idleTimer: NodeJS.Timeout | undefined;
   private closed = false;
 
-  constructor(private readonly limits: Limits) {}
+  constructor(private readonly limits: PoolLimits) {}
 
   get size(): number {
     return this.threads.size;
@@ -34,7 +38,7 @@ export class Pool {
 
   run(job: Job): Promise<Reply> {
     return new Promise((resolve, reject) => {
-      this.queue.push({ job, resolve, reject });
+      this.queue.add(job.owner ?? "", { job, resolve, reject });
       this.dispatch();
     });
   }
@@ -49,7 +53,7 @@ export class Pool {
   private dispatch(): void {
     if (this.closed) return this.failQueue(new Error("the template sandbox is closed"));
     for (const thread of this.idle()) {
-      const waiting = this.queue.shift();
+      const waiting = this.queue.next(this.hasThreadsLeft);
       if (waiting) void this.work(thread, waiting);
     }
     for (let wanted = this.shortfall(); wanted > 0; wanted--) void this.add();
@@ -63,8 +67,16 @@ export class Pool {
   private shortfall(): number {
     const states = [...this.threads.values()];
     if (states.some((state) => state !== "stuck")) return 0;
-    return Math.min(this.queue.length, states.length === 0 ? 1 : MAX_THREADS - states.length);
+    return Math.min(this.queue.count(this.hasThreadsLeft), states.length === 0 ? 1 : this.mostThreads - states.length);
   }
+
+  private get mostThreads(): number {
+    return this.limits.threads ?? MAX_THREADS;
+  }
+
+  /** Where there are owners, one thread is kept for the others. */
+  private readonly hasThreadsLeft = (owner: string): boolean =>
+    [...this.running].filter((job) => job.owner === owner).length < this.mostThreads - 1;
 
   private async add(): Promise<void> {
     let thread: Thread | undefined;
@@ -82,14 +94,17 @@ export class Pool {
   private async work(thread: Thread, { job, resolve, reject }: Waiting): Promise<void> {
     this.threads.set(thread, "busy");
     const stuck = setTimeout(() => this.mark(thread, "stuck"), STUCK_MS);
+    const began = performance.now();
+    this.running.add(job);
     try {
       const reply = await thread.run(job, this.limits.timeoutMs);
       if (reply.spent) void this.remove(thread);
-      resolve(reply);
+      resolve({ milliseconds: performance.now() - began, ...reply });
     } catch (error) {
       void this.remove(thread);
       reject(error);
     }
+    this.running.delete(job);
     clearTimeout(stuck);
     this.mark(thread, "idle");
   }
@@ -109,6 +124,6 @@ export class Pool {
   }
 
   private failQueue(error: unknown): void {
-    for (const { reject } of this.queue.splice(0)) reject(error);
+    for (let waiting; (waiting = this.queue.next());) waiting.reject(error);
   }
 }

@@ -9,7 +9,8 @@ export const PRELUDE = String.raw`(function (request, load, onSecret) {
   "use strict";
   const { parse, stringify } = JSON;
   const { defineProperty } = Object;
-  const { expression, compileOnly, names, secretPaths, marker } = parse(request);
+  const slice = Function.prototype.call.bind(String.prototype.slice);
+  const { expression, compileOnly, names, secretPaths, marker, maxLength = Infinity } = parse(request);
   const getter = (owner, key, get) => defineProperty(owner, key, { get, enumerable: true });
 
   const revive = (key, value) =>
@@ -54,9 +55,11 @@ export const PRELUDE = String.raw`(function (request, load, onSecret) {
     const value = compileOnly ? undefined : run();
     if (typeof value === "function") return '{"error":"the result is a function; call it"}';
     if (value instanceof Promise) return '{"error":"the result is a promise, and templates cannot wait"}';
-    return stringify({ __proto__: null, json: exactly(value), truthy: !!value });
+    const json = exactly(value);
+    if (json?.length > maxLength) return '{"stopped":"size"}';
+    return stringify({ __proto__: null, json, truthy: !!value });
   } catch (error) {
     if (error === null) throw error;
-    return '{"error":' + stringify(("" + error)) + "}";
+    return '{"error":' + stringify(slice("" + error, 0, 1000)) + "}";
   }
 })`;

@@ -9,9 +9,13 @@ export interface Job {
   secretPaths: readonly (readonly string[])[];
   /** Integers past 2^53 cross as strings that begin with this. */
   marker: string;
+  /** Whose turn it takes. */
+  owner?: string;
+  /** A longer result never leaves the worker. */
+  maxLength?: number;
 }
 
-export type Outcome = { json?: string; truthy: boolean } | { error: string } | { stopped: "time" | "memory" };
+export type Outcome = { json?: string; truthy: boolean } | { error: string } | { stopped: "time" | "memory" | "size" };
 
 export interface Reply {
   outcome: Outcome;
@@ -19,4 +23,6 @@ export interface Reply {
   secret: boolean;
   /** The worker should not be used again. */
   spent: boolean;
+  /** How long the worker was busy with it. */
+  milliseconds?: number;
 }

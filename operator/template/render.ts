@@ -1,7 +1,8 @@
 import { type Exact, stringifyExact } from "../json/exact.ts";
-import type { Sandbox } from "./sandbox.ts";
+import type { Evaluator } from "./evaluator.ts";
 import { type Fragment, TemplateError } from "./scan.ts";
 import type { Scope } from "./scope.ts";
+import type { Path } from "../params/result.ts";
 
 /** A fragment after evaluation. Kinds that must escape values, but not the author's own text, work from these. */
 export interface Part {
@@ -14,7 +15,7 @@ export interface Part {
 export async function evaluateParts(
   fragments: readonly Fragment[],
   scope: Scope,
-  sandbox: Pick<Sandbox, "evaluate">,
+  sandbox: Pick<Evaluator, "evaluate">,
 ): Promise<Part[]> {
   const parts: Part[] = [];
   for (const fragment of fragments) {
@@ -39,6 +40,22 @@ export function joinParts(parts: readonly Part[]): Part {
   const [first] = parts;
   if (first && parts.length === 1) return first;
   return { value: parts.map((part) => textOf(part.value)).join(""), secret: parts.some((part) => part.secret) };
+}
+
+/** Fills in every string. A member whose template gives nothing, as an unset parameter does, is left out. */
+export async function fill(
+  templates: { value(path: Path, template: string): Promise<Part> },
+  path: Path,
+  value: Exact,
+): Promise<Exact | undefined> {
+  if (typeof value === "string") return (await templates.value(path, value)).value;
+  if (!Array.isArray(value) && !(value instanceof Map)) return value;
+  const filled = new Map<string, Exact>();
+  for (const [key, member] of value.entries()) {
+    const result = await fill(templates, [...path, key], member);
+    if (result !== undefined || Array.isArray(value)) filled.set(String(key), result ?? null);
+  }
+  return Array.isArray(value) ? [...filled.values()] : filled;
 }
 
 /** Strings as they are, null and undefined as nothing, and the rest as JSON. */

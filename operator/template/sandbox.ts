@@ -1,11 +1,11 @@
 import { Evaluator } from "./evaluator.ts";
-import { type Limits, Pool } from "./pool.ts";
+import { type PoolLimits, Pool } from "./pool.ts";
 
 /** An evaluator on Node's worker threads. */
 export class Sandbox extends Evaluator {
   private readonly pool: Pool;
 
-  constructor(limits: Limits) {
+  constructor(limits: PoolLimits) {
     const pool = new Pool(limits);
     super(limits, pool);
     this.pool = pool;

@@ -1,5 +1,5 @@
 import { Document, isMap, isScalar } from "yaml";
-import { z } from "zod";
+import * as z from "zod";
 import { SETTING_NAMES, valuesSchema } from "./values.ts";
 
 type Schema = z.core.JSONSchema._JSONSchema | undefined;
@@ -21,8 +21,8 @@ export function chartFiles(header: string): Record<string, string> {
   const schema = z.toJSONSchema(valuesSchema, { io: "input", target: "draft-7" });
   const values = new Document(valuesSchema.parse({}), { aliasDuplicateObjects: false });
   describe(values.contents, schema);
-  // Helm adds `global` when this chart is a dependency of another.
-  const properties = { ...schema.properties, global: { type: "object" } };
+  // For when this chart is a dependency of another: Helm adds `global`, and a `condition` usually names `enabled`.
+  const properties = { ...schema.properties, global: { type: "object" }, enabled: { type: "boolean" } };
   return {
     "values.yaml": `${header}\n${values.toString({ lineWidth: 0 })}`,
     "values.schema.json": `${JSON.stringify({ ...schema, properties }, null, 2)}\n`,

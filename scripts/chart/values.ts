@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { settingsSchema } from "../../operator/api/settings.ts";
 
 const strings = z.record(z.string(), z.string());
@@ -50,6 +50,27 @@ const deployment = {
     })
     .prefault({})
     .describe("An Ingress for the server."),
+  networkPolicy: z
+    .strictObject({
+      enabled: z.boolean().default(false).describe("Lets only task pods and the peers below reach the operator."),
+      serverFrom: z
+        .array(object)
+        .default([])
+        .describe("Peers for the server: the ingress controller and, for the CLI, the API server."),
+      metricsFrom: z.array(object).default([]).describe("Peers for the metrics, such as Prometheus."),
+      egress: z
+        .array(object)
+        .default([])
+        .describe("If any, the only egress rules. It needs DNS, the API server, S3 and the OIDC issuer."),
+    })
+    .prefault({})
+    .describe("A NetworkPolicy for the operator's pods."),
+  admission: z
+    .strictObject({
+      requireRunner: z.boolean().default(false).describe("Refuses a manifest's run that has no spec.runner."),
+    })
+    .prefault({})
+    .describe("More rules for the admission policies."),
   serviceMonitor: z
     .strictObject({
       enabled: z.boolean().default(false).describe("Needs the Prometheus Operator's CRDs."),
@@ -58,6 +79,22 @@ const deployment = {
     })
     .prefault({})
     .describe("A ServiceMonitor for the operator's metrics."),
+  prometheusRule: z
+    .strictObject({
+      enabled: z.boolean().default(false).describe("Needs the Prometheus Operator's CRDs."),
+      labels: strings.default({}).describe("Labels by which your Prometheus selects it."),
+    })
+    .prefault({})
+    .describe("A PrometheusRule with the alerts in files/alerts.yaml."),
+  grafanaDashboard: z
+    .strictObject({
+      enabled: z.boolean().default(false).describe("Needs Grafana's sidecar for dashboards."),
+      labels: strings
+        .default({})
+        .describe('Labels by which the sidecar selects it. With none, grafana_dashboard: "1".'),
+    })
+    .prefault({})
+    .describe("A ConfigMap with the dashboard in files/dashboard.json."),
   crds: z
     .strictObject({ install: z.boolean().default(true).describe("Turn off in all releases but one of a cluster.") })
     .prefault({})
@@ -69,6 +106,10 @@ const deployment = {
         .array(z.string())
         .default(["system:authenticated"])
         .describe("Who may reach the server with a kubeconfig, as the CLI does. It gives no right to any task."),
+      portForward: z
+        .boolean()
+        .default(false)
+        .describe("Also lets them port-forward to any pod in the release's namespace, for where port 8080 is closed."),
     })
     .prefault({})
     .describe("Roles for people."),

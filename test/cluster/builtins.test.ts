@@ -1,7 +1,8 @@
 // The built-in kinds in real pods. test/programs has their details, as local processes.
+import { createHash } from "node:crypto";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { DATABASE_PASSWORD, startDatabase } from "../harness/databases.ts";
-import { eventually, operatorLog, useNamespace } from "../harness/index.ts";
+import { eventually, eventuallyPasses, operatorLog, useNamespace } from "../harness/index.ts";
 import { answerGraphql, answerJson, resourceSecret, startApi } from "../harness/mock-api.ts";
 
 const ns = useNamespace("builtins", { "pod-security.kubernetes.io/enforce": "restricted" });
@@ -67,6 +68,26 @@ describe.concurrent("the built-in kinds", () => {
     expect(rows.findIndex(({ n, hash }, index) => n !== index + 1 || hash.length !== 32)).toBe(-1);
   });
 
+  test("a reply or a cell too large for one command arrives as a file, and past the store's limit fails the run", async ({
+    onTestFinished,
+  }) => {
+    const csv = "1,Zoë\n".repeat(800_000);
+    const answer = (out, { url }) => out.setHeader("content-type", "text/csv").end(csv.repeat(Number(url.slice(1))));
+    const api = await startApi(answer, { inCluster: true });
+    onTestFinished(() => api.close());
+    await ns.objects.create(resourceSecret("reports", "rest", { url: api.url }));
+    const get = (path) => ({ taskSpec: { rest: { resource: "reports", method: "GET", path } } });
+    await ns.start("reply", get("/1"));
+    await ns.start("huge-reply", get("/4"));
+    await ns.start("cell", query("SELECT 1 AS id, repeat(E'1,Zoë\\n', 800000) AS body"));
+    const files = [JSON.parse(await outputOf("reply")).response, JSON.parse(await outputOf("cell")).Q1[0].body];
+    expect(files.map(({ url }) => url.split("/").at(-1))).toEqual(["response.csv", "Q1.0.body.txt"]);
+    const source = files.map(({ url }) => `echo "airplane_output_append \\"$(curl -sf '${url}' | md5sum)\\""`);
+    const { status } = await ns.run("download", { taskSpec: { shell: { source: source.join("\n") } } });
+    expect(status.output).toEqual(files.map(() => `${createHash("md5").update(csv).digest("hex")}  -`));
+    expect((await ns.waitForPhase("huge-reply", "Failed")).status.message).toContain("S3 takes more");
+  });
+
   test("a run waits for its resource, and a read-only transaction refuses its write", async () => {
     await ns.start("early", query("DELETE FROM customers", { resource: "late_db", transactionMode: "readOnly" }));
     await ns.waitForRun("early", ({ status }) => status.message?.includes("create a Secret named late-db"));
@@ -121,6 +142,29 @@ def main(params):
     expect([children.length, JSON.stringify(children).includes("hush")]).toEqual([3, false]);
   });
 
+  test("an SDK's lists and dates are bound as a task's are, in MySQL too", async () => {
+    await ns.objects.create(
+      resourceSecret("sdk-db", "mysql", { url: `jdbc:${mysql.url}`, password: DATABASE_PASSWORD }),
+    );
+    const script = `CREATE TEMPORARY TABLE seen (name text, at datetime);
+      INSERT INTO seen SELECT name, :at FROM customers WHERE id NOT IN (:skip); SELECT * FROM seen WHERE at = :at`;
+    const sources = {
+      node: `import airplane from "airplane";
+        export default async () =>
+          (await airplane.sql.query("db", \`${script}\`, { args: { at: new Date(1e12), skip: [1, 3] } })).output.Q3;`,
+      python: `import airplane, datetime
+def main(params):
+    at = datetime.datetime.fromtimestamp(1e9, datetime.timezone.utc)
+    return airplane.sql.query("db", """${script}""", {"at": at.isoformat(), "skip": [1, 3]}).output["Q3"]`,
+    };
+    const at = (await mysql.query("SELECT FROM_UNIXTIME(1000000000)")).replace(" ", "T");
+    const outputs = Object.entries(sources).map(async ([kind, source]) => {
+      await ns.start(`lists-${kind}`, { taskSpec: { resources: { db: "sdk_db" }, [kind]: { source } } });
+      return JSON.parse(await outputOf(`lists-${kind}`));
+    });
+    expect(await Promise.all(outputs)).toEqual([[{ name: "Grace", at }], [{ name: "Grace", at }]]);
+  });
+
   test("a cached result is used until its resource changes", async () => {
     await ns.objects.create(resourceSecret("cached", "rest", { url: billing.url }));
     await ns.task("cached", { allowCachedMaxAge: 600, rest: { resource: "cached", method: "GET", path: "/" } });
@@ -146,7 +190,7 @@ def main(params):
       parameters: [{ slug: "id", type: "shorttext" }],
       ...query("SELECT {{params.id}}").taskSpec,
     });
-    await eventually(async () => {
+    await eventuallyPasses(async () => {
       expect((await ns.objects.get("tasks", "pasted")).status.warnings).toEqual([
         expect.stringContaining("would run as code"),
       ]);

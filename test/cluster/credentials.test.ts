@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { ROUTES } from "../../operator/api/http/routes.ts";
 import { API_VERSION } from "../../operator/api/names.ts";
 import { sweepLogins } from "../../operator/server/auth/logins.ts";
-import { ServerClient } from "../../operator/server/client.ts";
+import { ServerClient } from "../../operator/client/client.ts";
 import { adminClient, objectsIn, RELEASE, useNamespace } from "../harness/index.ts";
 import { createUser, releaseKeys, useServer } from "../harness/server.ts";
 import { busybox } from "./specs.ts";

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { checkout, eventually, TestNamespace } from "../harness/index.ts";
+import { parseAllDocuments } from "yaml";
+import { checkout, eventuallyPasses, TestNamespace } from "../harness/index.ts";
 
 const read = (path) => readFileSync(join(checkout, path), "utf8");
 const verbIn = (text) => /kubectl (apply|create) (?:\S+ )*?-f /.exec(text)?.[1];
@@ -35,7 +36,7 @@ describe.concurrent.each([...files, ...blocks])("$title", ({ manifests, verb }) 
     // What needs a database or an API of the reader's is run by that kind's own tests.
     if (/^# Needs: /m.test(manifests)) return;
 
-    await eventually(async () => {
+    await eventuallyPasses(async () => {
       for (const task of await namespace.objects.list("tasks")) {
         expect(task.status.conditions).toContainEqual(expect.objectContaining({ type: "Ready", status: "True" }));
       }
@@ -47,4 +48,15 @@ describe.concurrent.each([...files, ...blocks])("$title", ({ manifests, verb }) 
     }
     for (const [, promised] of manifests.matchAll(/^# Output: (.*)$/gm)) expect(outputs).toContain(promised);
   });
+});
+
+test.concurrent("the README's example is the one in examples/, and greets any name", async ({ onTestFinished }) => {
+  const objects = (text) => parseAllDocuments(text).map((document) => document.toJS());
+  expect(objects(blocks[0].manifests)).toEqual(objects(read("examples/greet.yaml")));
+  const namespace = await new TestNamespace("example").create();
+  onTestFinished(() => namespace.remove());
+  await namespace.objects.create(objects(blocks[0].manifests)[0]);
+  const name = `Zoë "Z" O'Brien \\n \\ $(id) 😀`;
+  const { status } = await namespace.run("any", { taskRef: { name: "greet" }, params: { name } });
+  expect(status.output).toEqual({ greeting: `Hello, ${name}`, length: [...name].length });
 });

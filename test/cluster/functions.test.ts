@@ -135,7 +135,7 @@ with zipfile.ZipFile(sys.stdout.buffer, "w") as wheel:
     });
     const failing = ns.run("python-pip-fails", { taskSpec: task("tiny==2") });
     expect(await outputOf("python-pip", task("tiny==1"))).toBe(42);
-    expect((await failing).status.message).toContain("pip could not install requirements.txt");
+    expect((await failing).status.message).toMatch(/packages could not be installed: .*tiny==2/);
   });
 });
 

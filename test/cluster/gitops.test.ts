@@ -3,7 +3,15 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { BUSYBOX, checkout, createGate, ensurePackages, eventually, helm, useNamespace } from "../harness/index.ts";
+import {
+  BUSYBOX,
+  checkout,
+  createGate,
+  ensurePackages,
+  eventuallyPasses,
+  helm,
+  useNamespace,
+} from "../harness/index.ts";
 import { run } from "../harness/process.ts";
 import { startRunbook, waitForForm, waitForRunbook } from "./runbook-specs.ts";
 
@@ -153,7 +161,7 @@ describe.concurrent("Argo CD's health check", () => {
     );
     await waitForForm(namespace, "book");
     expect(await health(await get("runbookruns"))).toMatch(/^Progressing WaitingForAnswer: /);
-    await eventually(async () => expect(await health(await get("runbooks"))).toMatch(/^Healthy Valid: /));
+    await eventuallyPasses(async () => expect(await health(await get("runbooks"))).toMatch(/^Healthy Valid: /));
     await namespace.objects.patch("runbookruns", "book", { spec: { cancel: true } });
     await waitForRunbook(namespace, "book");
     expect(await health(await get("runbookruns"))).toMatch(/^Degraded Cancelled: /);
@@ -173,12 +181,12 @@ describe.concurrent("Argo CD's health check", () => {
   test("does not judge an edited Task by its old status", async () => {
     const current = async () => health(await namespace.objects.get("tasks", "edited"));
     await namespace.task("edited", script("true"));
-    await eventually(async () => expect(await current()).toMatch(/^Healthy /));
+    await eventuallyPasses(async () => expect(await current()).toMatch(/^Healthy /));
     const edited = await namespace.task("edited", {
       ...script("true"),
       schedules: { never: { cron: "not a schedule" } },
     });
     expect(await health(edited)).toMatch(/^Progressing /);
-    await eventually(async () => expect(await current()).toMatch(/^Degraded .*cron/));
+    await eventuallyPasses(async () => expect(await current()).toMatch(/^Degraded .*cron/));
   });
 });

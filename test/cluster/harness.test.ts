@@ -2,7 +2,7 @@ import { createServer } from "node:http";
 import { describe, expect, test } from "vitest";
 import {
   BUSYBOX,
-  eventually,
+  eventuallyPasses,
   forwardService,
   listenInCluster,
   RELEASE,
@@ -16,7 +16,7 @@ describe.concurrent("the local cluster", () => {
   async function printedBy(name, image, command) {
     const spec = { restartPolicy: "Never", containers: [{ name, image, command }] };
     await namespace.objects.create({ apiVersion: "v1", kind: "Pod", metadata: { name }, spec });
-    await eventually(async () => {
+    await eventuallyPasses(async () => {
       const { status } = await namespace.objects.get("pods", name);
       expect(status.containerStatuses[0].state).toHaveProperty("terminated");
     });
@@ -34,7 +34,7 @@ describe.concurrent("the local cluster", () => {
   test("lets a test reach a Service", async ({ onTestFinished }) => {
     const { url, close } = await forwardService(RELEASE, RELEASE, 8081);
     onTestFinished(close);
-    await eventually(async () => expect((await fetch(`${url}/healthz`)).status).toBe(200));
+    await eventuallyPasses(async () => expect((await fetch(`${url}/healthz`)).status).toBe(200));
   });
 
   test("resolves Services' names, in an image that has Airplane's SDK", async () => {

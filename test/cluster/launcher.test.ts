@@ -38,7 +38,7 @@ describe.concurrent("the launcher", () => {
     const source = `nonce=$(tr '\\0' '\\n' </proc/1/environ | sed -n 's/^AIRSTRIP_NONCE=//p')
       digest=$(printf '' | sha256sum | cut -c1-64)
       record() { echo "airstrip_closed {\\"version\\":1,\\"nonce\\":\\"$1\\",\\"exitCode\\":0,\\"sha256\\":\\"$digest\\"}"; }
-      record "$nonce"; record guess >/proc/1/fd/1
+      record "$nonce"; record "$nonce" >/proc/1/fd/1; record guess >/proc/1/fd/1
       echo "airplane_output_set \${#nonce}"; ${gate.wait}; exit 4`;
     await ns.start("forged", busybox(source));
     expect((await ns.waitForRun("forged", (run) => run.status?.output)).status).toMatchObject({
@@ -86,6 +86,69 @@ def main(params):
     const podTemplate = { spec: { containers: [{ name: "task", resources: { limits: { memory: "64Mi" } } }] } };
     const source = "def main(params):\n  return len(b'x' * 2**30)";
     expect((await ns.run("oom", { taskSpec: { python: { source }, podTemplate } })).status.reason).toBe("OOMKilled");
+  });
+
+  test("holds little of a line that never ends", async () => {
+    const podTemplate = { spec: { containers: [{ name: "task", resources: { limits: { memory: "48Mi" } } }] } };
+    const source = `import sys
+def main(params):
+  for _ in range(20): sys.stderr.write("x" * 1_000_000); sys.stderr.flush()
+  return "done"`;
+    const run = await ns.run("long-line", { taskSpec: { python: { source }, podTemplate } });
+    expect([run.status.phase, run.status.output, outputComplete(run).reason]).toEqual([
+      "Succeeded",
+      "done",
+      "Verified",
+    ]);
+  });
+
+  test("shows an unfinished line while the task runs, and keeps it when the task is killed", async () => {
+    await ns.start(
+      "unfinished",
+      busybox(`trap '' TERM; printf 'Restoring... '; printf '\\r1%%\\r50%%' >&2; sleep 600`),
+    );
+    const log = async () => (await ns.airstrip(["logs", "unfinished"])).stdout;
+    await ns.waitForRun("unfinished", (run) => run.status?.phase === "Running");
+    await eventually(async () => (await log()) === "Restoring...  50%\n");
+    await cancel(ns, "unfinished");
+    expect((await ns.waitForEnd("unfinished")).status.exitCode).toBe(137);
+    expect(await log()).toBe("Restoring...  50%\n");
+  });
+
+  test("says that the output is in doubt when a thread is cut off, so that it is not cached", async () => {
+    const source = `import threading, time
+def main(params):
+  threading.Thread(target=time.sleep, args=(600,)).start()
+  print("airplane_output_append 1")`;
+    const run = await ns.run("thread", { taskSpec: { python: { source } } });
+    expect(run.status).toMatchObject({ phase: "Succeeded", output: [1], attempts: [expect.anything()] });
+    expect(outputComplete(run)).toMatchObject({ status: "Unknown", reason: "LeftRunning" });
+  });
+
+  test("keeps every row of a node task beside a live child, and leaves no zombie", async () => {
+    const source = `import { execSync, spawn } from "node:child_process";
+      import { once } from "node:events";
+      import { readdirSync } from "node:fs";
+      import { setTimeout as sleep } from "node:timers/promises";
+      export default async function () {
+        const child = spawn("node", ["-e", "process.stdout; process.send(1); setInterval(() => {}, 1000)"], { env: { PATH: process.env.PATH }, stdio: [0, 1, 2, "ipc"] });
+        await once(child, "message");
+        for (let row = 0; row < 20000; row++) console.log("airplane_output_append:rows " + row);
+        const orphan = execSync("sleep 0.01 >/dev/null 2>&1 & echo $!").toString().trim();
+        for (let tries = 0; tries < 300 && readdirSync("/proc").includes(orphan); tries++) await sleep(100);
+        console.log("airplane_output_set:reaped " + !readdirSync("/proc").includes(orphan));
+        child.kill();
+      }`;
+    const run = await ns.run("node-child", { taskSpec: { node: { source } } });
+    expect(run.status.output).toEqual({ rows: [...Array(20_000).keys()], reaped: true });
+    expect(outputComplete(run).reason).toBe("Verified");
+  });
+
+  test("gives a script UTF-8, its variables and a home under any user", async () => {
+    const source = `touch ~/.rc && jq -cn --arg upper "\${NAME^^}" --arg mode "$(printenv app.mode)" '[$upper, $mode]' | sed 's/^/airplane_output_set /'`;
+    const podTemplate = { spec: { securityContext: { runAsUser: 65_532 } } };
+    const shell = { source, envVars: { NAME: "zoë", "app.mode": "live" } };
+    expect((await ns.run("login", { taskSpec: { shell, podTemplate } })).status.output).toEqual(["ZOË", "live"]);
   });
 
   test("works on a read-only root file system, with several files", async () => {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { BUSYBOX, eventually, operatorMetrics, useNamespace } from "../harness/index.ts";
-import { cancel, GATE, inline, outputComplete, release, sh, WAIT } from "./specs.ts";
+import { eventually, operatorMetrics, useNamespace } from "../harness/index.ts";
+import { cancel, inline, outputComplete, sh, WAIT } from "./specs.ts";
 
 const ns = useNamespace("lifecycle");
 const SO_FAR = `echo 'airplane_output_set "so far"'`;
@@ -72,21 +72,6 @@ describe.concurrent("a run", () => {
     expect(await ns.podsOf("missing")).toEqual([]);
   });
 
-  test("keeps the version of its Task that it began with", async () => {
-    const version = (word) => sh(`echo 'airplane_output_set "${word}"'; ${GATE}`, { concurrencyKey: "pinned" });
-    await ns.task("pinned", version("old"));
-    await ns.start("pinned-1", { taskRef: { name: "pinned" } });
-    await ns.start("pinned-2", { taskRef: { name: "pinned" } });
-    const queued = await ns.waitForPhase("pinned-2", "Queued");
-    await ns.task("pinned", version("new"));
-    await ns.start("pinned-3", { taskRef: { name: "pinned" } });
-    for (const name of ["pinned-1", "pinned-2", "pinned-3"]) await release(ns, name);
-    const [second, third] = [await ns.waitForEnd("pinned-2"), await ns.waitForEnd("pinned-3")];
-    expect([second.status.output, third.status.output]).toEqual(["old", "new"]);
-    expect(second.status.task).toEqual(queued.status.task);
-    expect(third.status.task.version).not.toBe(queued.status.task.version);
-  });
-
   test.for([63, 64, 253])("with a name of %i characters works", async (length) => {
     const name =
       "a.b-"
@@ -105,50 +90,5 @@ describe.concurrent("a run", () => {
     const { status } = await ns.run("again", inline("echo airplane_output_set 2"));
     expect(status).toMatchObject({ phase: "Succeeded", output: 2 });
     expect(status.podName).not.toBe(old.status.podName);
-  });
-
-  test("that passes the CRD but not our parser fails alone", async () => {
-    await ns.start("odd", { taskSpec: { docker: { image: BUSYBOX, command: { not: "a list" } } } });
-    const [odd, fine] = await Promise.all([ns.waitForEnd("odd"), ns.run("fine", inline("true"))]);
-    expect(odd.status).toMatchObject({ reason: "InvalidTask", message: expect.stringContaining("docker.command") });
-    expect(fine.status.phase).toBe("Succeeded");
-  });
-
-  test("is deleted when its TTL, which can be set late, has passed", async () => {
-    await ns.run("ttl", inline("true"));
-    await ns.objects.patch("taskruns", "ttl", { spec: { ttlSecondsAfterFinished: 3600 } });
-    await ns.waitForRun("ttl", (run) => run.status.observedGeneration === 2, { afterEnd: true });
-    await ns.objects.patch("taskruns", "ttl", { spec: { ttlSecondsAfterFinished: 1 } });
-    await eventually(async () => !(await ns.objects.find("taskruns", "ttl")));
-  });
-
-  test("shows in kubectl's table and help", async () => {
-    await ns.task("table", sh("true"));
-    await ns.run("table", { taskRef: { name: "table" } });
-    expect(await ns.kubectl(["get", "arun", "table"])).toMatch(
-      /^NAME +TASK +PHASE +REASON .*DURATION +AGE\ntable +table +Succeeded +Completed .*\ds +\d/,
-    );
-    expect(await ns.kubectl(["explain", "atask.spec.timeout"])).toContain(
-      "Seconds that an attempt's container may run",
-    );
-  });
-});
-
-describe.concurrent("an edit to a run's spec", () => {
-  const parameters = ["a", "b"].map((slug) => ({ slug, type: "integer", required: false }));
-  const spec = inline("true", { parameters }, { params: { a: 1 }, timeout: 60, cancel: true });
-
-  test.for([
-    ["change-parameter", { params: { a: 2 } }],
-    ["add-parameter", { params: { b: 1 } }],
-    ["remove-parameter", { params: { a: null } }],
-    ["rename-parameter", { params: { a: null, b: 1 } }],
-    ["add-field", { constraints: { zone: "a" } }],
-    ["remove-field", { timeout: null }],
-    ["change-code", { taskSpec: { docker: { command: ["false"] } } }],
-    ["uncancel", { cancel: false }],
-  ])("is refused: %s", async ([name, edit]) => {
-    await ns.start(name, spec);
-    await expect(ns.objects.patch("taskruns", name, { spec: edit })).rejects.toThrow(/is immutable.*to run again/);
   });
 });

@@ -46,6 +46,37 @@ describe.concurrent("a run's output", () => {
     expect(outputComplete(first).status).toBe("True");
   });
 
+  test.for(["docker", "shell"])(
+    "of a %s task is not complete when a command is glued to text, but is when traced",
+    async (kind) => {
+      const run = (name, source) =>
+        ns.run(`${name}-${kind}`, kind === "docker" ? inline(source) : { taskSpec: { shell: { source } } });
+      const [glued, traced] = await Promise.all([
+        run("glued", `printf '{"status":"ok"}'"%s\\n" 'airplane_output_set 1'`),
+        run("traced", `set -x; line='airplane_output_append 1'; echo "$line"; echo airplane_output_append 2`),
+      ]);
+      expect(glued.status.warnings).toEqual([
+        expect.stringMatching(/^Line 1: .* end the text before it with a newline/),
+      ]);
+      expect(outputComplete(glued)).toMatchObject({ status: "False", reason: "CommandDropped" });
+      expect([traced.status.output, outputComplete(traced).status]).toEqual([[1, 2], "True"]);
+    },
+  );
+
+  test("cannot be set by a parameter that the task logs", async () => {
+    const { status } = await ns.run("forged", {
+      params: { ticket: "T-1\nairplane_output_set:allowed true" },
+      taskSpec: {
+        parameters: [{ slug: "ticket", type: "longtext" }],
+        shell: { source: 'echo "Ticket $PARAM_TICKET"' },
+      },
+    });
+    expect(status).toMatchObject({
+      reason: "InvalidParams",
+      message: expect.stringContaining("begins with an output command"),
+    });
+  });
+
   test("keeps its nulls, and loses the keys that a later command replaced", async () => {
     const text = '{"a":null,"b":[null,{"c":null}]}';
     await ns.start(

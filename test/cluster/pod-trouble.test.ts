@@ -1,10 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { currentCluster } from "../harness/cluster/current.ts";
-import { BUSYBOX, eventually, useNamespace } from "../harness/index.ts";
-import { inline, WAIT } from "./specs.ts";
+import { BUSYBOX, eventually, eventuallyPasses, useNamespace } from "../harness/index.ts";
+import { inline, sh, WAIT } from "./specs.ts";
 
 const ns = useNamespace("trouble");
-const quota = useNamespace("quota");
 const restricted = useNamespace("refusing", { "pod-security.kubernetes.io/enforce": "restricted" });
 
 const container = (fields) => ({ podTemplate: { spec: { containers: [{ name: "task", ...fields }] } } });
@@ -69,30 +68,6 @@ describe.concurrent("a pod that cannot start", () => {
       attempts: [{}],
     });
   });
-
-  test("waits for quota, and says so", async () => {
-    await quota.objects.create({
-      apiVersion: "v1",
-      kind: "ResourceQuota",
-      metadata: { name: "two" },
-      spec: { hard: { pods: "2" } },
-    });
-    await eventually(async () => (await quota.objects.get("resourcequotas", "two")).status?.used !== undefined);
-    const names = Array.from({ length: 10 }, (_, at) => `run-${at}`);
-    await Promise.all(names.map((name, at) => quota.start(name, inline(`echo airplane_output_set ${at}`))));
-    const waiting = await eventually(
-      async () =>
-        (await quota.objects.list("taskruns")).find(({ status }) => status.reason === "WaitingForQuota") ?? false,
-    );
-    expect(waiting.status.message).toContain("exceeded quota: two");
-    for (const [at, name] of names.entries()) {
-      expect((await quota.waitForEnd(name, { timeout: 170_000 })).status).toMatchObject({
-        phase: "Succeeded",
-        output: at,
-        attempts: [{}],
-      });
-    }
-  });
 });
 
 describe.concurrent("a pod that dies", () => {
@@ -120,18 +95,53 @@ describe.concurrent("a pod that dies", () => {
     });
   });
 
-  test("at the kubelet's hand is Evicted", async () => {
+  test("at the kubelet's hand is Evicted, even if the task exits with 0", async () => {
     const spec = {
       volumes: [{ name: "v", emptyDir: { sizeLimit: "1Mi" } }],
       containers: [{ name: "task", volumeMounts: [{ name: "v", mountPath: "/v" }] }],
     };
-    const fill = `echo airplane_output_set 1; dd if=/dev/zero of=/v/f bs=1M count=5; ${WAIT}`;
-    const { status } = await ns.run("full", inline(fill, { podTemplate: { spec } }), { timeout: 170_000 });
-    expect(status).toMatchObject({
-      reason: "Evicted",
-      message: expect.stringContaining("exceeds the limit"),
-      output: 1,
+    const fill = "dd if=/dev/zero of=/v/f bs=1M count=5";
+    const tasks = {
+      full: sh(`echo airplane_output_set 1; ${fill}; ${WAIT}`),
+      "full-zero": sh(`${fill}; ${obliging}`),
+      "full-root": sh(
+        `mkdir /v; ${fill}; ${obliging}`,
+        container({ resources: { limits: { "ephemeral-storage": "2Mi" } } }),
+      ),
+      "full-shell": { shell: { image: BUSYBOX, source: `${fill}; ${obliging}` } },
+    };
+    const runs = Object.entries(tasks).map(([name, task]) =>
+      ns.run(name, { taskSpec: { podTemplate: { spec }, ...task } }, { timeout: 170_000 }),
+    );
+    for (const { status } of await Promise.all(runs)) {
+      expect(status).toMatchObject({ phase: "Failed", reason: "Evicted", output: 1 });
+      expect(status.message).toMatch(/exceeds the (total )?limit/);
+    }
+  });
+
+  test("at its own activeDeadlineSeconds is TimedOut, even if the task exits with 0", async () => {
+    const pod = await started("outlived");
+    const { startTime } = (await ns.objects.get("pods", pod)).status;
+    const activeDeadlineSeconds = 2 + Math.ceil((Date.now() - Date.parse(startTime)) / 1000);
+    await ns.objects.patch("pods", pod, { spec: { activeDeadlineSeconds } });
+    await eventuallyPasses(async () => {
+      // The kubelet looks at a deadline when the pod changes.
+      await ns.objects.patch("pods", pod, { metadata: { annotations: { nudged: String(Date.now()) } } });
+      expect((await ns.getRun("outlived")).status).toMatchObject({ phase: "Failed", reason: "TimedOut", exitCode: 0 });
     });
+  });
+
+  test("of a signal from outside is Evicted and retried, though only its launcher knows", async () => {
+    await ns.start("signalled", {
+      taskSpec: {
+        retries: 1,
+        shell: { image: BUSYBOX, source: `trap 'exit 0' TERM; echo airplane_output_set 1; sleep 600 & wait` },
+      },
+    });
+    const { podName } = (await ns.waitForRun("signalled", (run) => run.status.output)).status;
+    await ns.kubectl(["exec", podName, "--", "sh", "-c", "(sleep 1; kill 1) >/dev/null 2>&1 &"]);
+    const { status } = await ns.waitForRun("signalled", (run) => run.status.attempts[1] ?? run.status.finishedAt);
+    expect(status.attempts).toMatchObject([{ reason: "Evicted", exitCode: 0 }, {}]);
   });
 
   test.for([

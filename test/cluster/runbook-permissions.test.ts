@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { childName, shortHash } from "../../operator/controller/naming.ts";
+import { childName, shortHash } from "../../operator/api/naming.ts";
 import { useNamespace } from "../harness/index.ts";
 import { createUser, useServer } from "../harness/server.ts";
 import { ANSWERER, ECHO, formAnswer, manifest, startRunbook, waitForForm, waitForRunbook } from "./runbook-specs.ts";

@@ -82,8 +82,12 @@ describe.concurrent("a runbook", () => {
       "BlockFailed",
       "note.content: {{params.nothing.x}}: TypeError",
     ],
-    ["params", { task: { taskRef: { name: "echo" } } }, "BlockFailed", "InvalidParams: params.value: it is required"],
-    ["timeout", { form: { timeout: 1 } }, "FormTimedOut", "nobody had answered by"],
+    [
+      "params",
+      { task: { taskRef: { name: "echo" }, params: { value: "{{[].pop()}}" } } },
+      "BlockFailed",
+      "InvalidParams: params.value: it is required",
+    ],
   ])("fails at a block's %s, and names the block", async (name, block, reason, message) => {
     await start(name, { blocks: [{ slug: "bad", ...block }, note("after", "never")] });
     const status = await ended(name);

@@ -120,7 +120,7 @@ describe.concurrent("a run's token", () => {
     expect((await execute(caller.with({ "x-airplane-env-id": elsewhere.name }), "greet")).status).toBe(403);
     expect((await caller.post("/v0/tasks/execute", { taskSpec: busybox("id") })).status).toBe(400);
     expect((await caller.post(`namespaces/${ns.name}/runs`, { task: "fail" })).status).toBe(403);
-    expect((await caller.post("/v0/prompts/create")).status).toBe(501);
+    expect((await caller.post("/v0/oidc/generateIDToken")).status).toBe(501);
     for (const route of ["get", "getOutputs"])
       expect((await caller.get(`/v0/runs/${route}?id=strangers`)).status).toBe(404);
 

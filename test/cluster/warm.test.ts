@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { readMasks } from "../../operator/controller/pod/masks.ts";
+import { readMasks } from "../../operator/pod/masks.ts";
 import { adminClient, BUSYBOX, eventually, useNamespace } from "../harness/index.ts";
 import { answerJson, resourceSecret, startApi } from "../harness/mock-api.ts";
 import { useServer } from "../harness/server.ts";
@@ -29,13 +29,24 @@ describe.concurrent("a warm pool", () => {
     await fullPool(ns, kind, 1, pool);
   });
 
-  test("serves a built-in kind too", async ({ onTestFinished }) => {
+  test("serves a built-in kind too, and keeps autoscalers from a pod only once it has a run", async ({
+    onTestFinished,
+  }) => {
     const api = await startApi(answerJson("1"), { inCluster: true });
     onTestFinished(() => api.close());
     await ns.objects.create(resourceSecret("api", "rest", { url: api.url }));
     await ns.task("rest", { parameters, warm, rest: { resource: "api", method: "GET", path: "/{{params.text}}" } });
     const [podName] = await fullPool(ns, "rest", 1);
+    const toAutoscalers = async () => {
+      const { annotations } = (await ns.objects.get("pods", podName)).metadata;
+      return [
+        annotations["karpenter.sh/do-not-disrupt"],
+        annotations["cluster-autoscaler.kubernetes.io/safe-to-evict"],
+      ];
+    };
+    expect(await toAutoscalers()).toEqual([undefined, "true"]);
     const { status } = await ns.run("rest-run", runOf("rest", { params: { text: "one" } }));
+    expect(await toAutoscalers()).toEqual(["true", "false"]);
     expect(status).toMatchObject({ podName, output: { response: 1 } });
     expect(api.requests.map(({ url }) => url)).toEqual(["/one"]);
   });
@@ -121,7 +132,8 @@ describe.concurrent("a warm pool", () => {
     }
     expect((await anyone.with(tokens[podName]).get(`${path}/job`)).text).toContain("hunter2");
     expect(JSON.stringify(await ns.objects.get("pods", podName))).not.toContain("hunter2");
-    expect(await readMasks(adminClient(), { namespace: ns.name, name: podName })).toContain("hunter2");
+    const run = await ns.getRun("guarded-run");
+    expect(await readMasks(adminClient(), run, run.status.attempts[0])).toContain("hunter2");
   });
 
   test("does not churn through pods when the code cannot load, and runs still say why", async () => {

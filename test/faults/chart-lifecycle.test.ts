@@ -1,11 +1,15 @@
 // One release through its life, so these tests run in order.
+import { copyFile } from "node:fs/promises";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import {
   BUSYBOX,
   createGate,
   eventually,
+  eventuallyPasses,
   helm,
   install,
+  kubeconfig,
   kubectl,
   objectsIn,
   operatorPods,
@@ -13,6 +17,8 @@ import {
   useNamespace,
   adminClient,
 } from "../harness/index.ts";
+import { createUser } from "../harness/server.ts";
+import { folder } from "../unit/cli/fixture.ts";
 
 const served = useNamespace("served");
 const restricted = useNamespace("served-restricted", { "pod-security.kubernetes.io/enforce": "restricted" });
@@ -45,6 +51,7 @@ test("an upgrade in mid-run replaces the operator and updates the CRDs, and the 
     leaseSeconds: 8,
     podDisruptionBudget: { enabled: true },
     watchNamespaces: [served.name, restricted.name],
+    signingKeys: [2, 1],
     taskPods: { restricted: true, template: { spec: { securityContext: { runAsUser: 4321 } } } },
   });
   expect(await names()).toHaveLength(2);
@@ -101,7 +108,7 @@ test("after an uninstall the runs are still there, and their namespace can be de
   await served.start("unfinished", script("trap exit TERM; sleep 600 & wait"));
   await served.waitForPhase("unfinished", "Running");
   await helm(["uninstall", RELEASE, "--namespace", RELEASE]);
-  await eventually(async () => expect(await names()).toEqual([]));
+  await eventuallyPasses(async () => expect(await names()).toEqual([]));
 
   expect(await served.kubectl(["get", "arun", "--output=name"])).toContain("unfinished");
   expect(JSON.parse((await served.airstrip(["output", "long"])).stdout)).toHaveLength(1000);
@@ -110,6 +117,38 @@ test("after an uninstall the runs are still there, and their namespace can be de
 });
 
 test("a new install takes over the CRDs, and the runs that waited", async () => {
-  await install();
+  await install({ admission: { requireRunner: true }, server: { logins: false } });
   await ignored.waitForPhase("unseen", "Succeeded");
+});
+
+test("a run must name its runner, and the CLI signs in by its token, where the chart says so", async () => {
+  const nameless = {
+    apiVersion: "airstrip.dev/v1alpha1",
+    kind: "TaskRun",
+    metadata: { name: "nameless" },
+    spec: script("true"),
+  };
+  await eventuallyPasses(() =>
+    expect(ignored.objects.create(nameless, { dryRun: "All" })).rejects.toThrow("set spec.runner"),
+  );
+  await ignored.task("greet", script("echo hello; echo airplane_output_set 1").taskSpec);
+  const { token } = await createUser(ignored, "person");
+  const withToken = join(folder({}), "kubeconfig");
+  await copyFile(kubeconfig, withToken);
+  await kubectl(["config", "set-credentials", "person", `--token=${token}`, `--kubeconfig=${withToken}`]);
+  await kubectl(["config", "set-context", "--current", "--user=person", `--kubeconfig=${withToken}`]);
+  expect(await ignored.airstrip(["run", "greet", "--kubeconfig", withToken])).toMatchObject({
+    code: 0,
+    stdout: "1\n",
+    stderr: expect.stringContaining("hello"),
+  });
+  expect((await ignored.airstrip(["logs", "unseen"])).stderr).toContain("turned off (server.logins)");
+  const { status } = JSON.parse(await kubectl(["auth", "whoami", "--output=json"]));
+  const login = {
+    apiVersion: "airstrip.dev/v1alpha1",
+    kind: "Login",
+    metadata: { name: "mine" },
+    spec: status.userInfo,
+  };
+  await expect(objectsIn(RELEASE).create(login)).rejects.toThrow("Logins are turned off");
 });

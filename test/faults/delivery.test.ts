@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { GATE, NOISE, outputComplete, outputOf, release } from "../cluster/specs.ts";
-import { BUSYBOX, eventually, scaleOperator, useNamespace } from "../harness/index.ts";
+import { BUSYBOX, eventually, eventuallyPasses, scaleOperator, useNamespace } from "../harness/index.ts";
 
 const ns = useNamespace("delivery");
 const append = (value) => `echo 'airplane_output_append ${value}'`;
@@ -54,7 +54,7 @@ test("output before and after 30 MiB of noise, printed while the operator is dow
   expect(late.status.output).toEqual(["after"]);
   expect(outputComplete(late)).toMatchObject({ status: "False", reason: "LogGap" });
   // Only the large output stays in the store.
-  await eventually(async () => {
+  await eventuallyPasses(async () => {
     const stored = await ns.objects.list("configmaps", "airstrip.dev/holds=output");
     expect(new Set(stored.map(({ metadata }) => metadata.ownerReferences[0].name))).toEqual(new Set(["busybox"]));
   });

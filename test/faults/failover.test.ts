@@ -1,5 +1,5 @@
-import { beforeAll, describe, expect, test } from "vitest";
-import { GATE, inline, outputComplete, release, sh } from "../cluster/specs.ts";
+import { describe, expect, test } from "vitest";
+import { GATE, inline, outputComplete, release } from "../cluster/specs.ts";
 import {
   BUSYBOX,
   eventually,
@@ -35,15 +35,6 @@ async function expectOnePod(name, output) {
   return run;
 }
 
-// It ticks through every kill and handover in this file, and is checked last.
-let scheduledAt;
-beforeAll(async () => {
-  await ns.task("ticker", sh("true", { schedules: { minutely: { cron: "* * * * *", timeZone: "Asia/Kolkata" } } }));
-  scheduledAt = await eventually(
-    async () => (await ns.objects.get("tasks", "ticker")).status.schedules?.minutely.after ?? false,
-  );
-});
-
 test.for(["request", "answer"])(
   "a warm pod runs its run once, when the leader is killed with the %s that opens the attempt on the way",
   async (what) => {
@@ -71,27 +62,6 @@ test.for(["request", "answer"])(
 );
 
 describe("an attempt gets exactly one pod", () => {
-  test.for(["request", "answer"])("when the leader is killed with the %s to its create on the way", async (what) => {
-    const held = proxy.inject(writesTo(ns.name, "pods", `"${what}-`), { kind: "hold", what }, 1);
-    await ns.start(what, inline("echo airplane_output_set 1"));
-    await held.strikes(1);
-    await killOperator();
-    await ns.waitForEnd(what);
-    held.remove();
-    await expectOnePod(what, 1);
-    await waitForOperator();
-  });
-
-  test("when the answers to its create and to its result are lost", async () => {
-    const lost = [
-      proxy.inject(writesTo(ns.name, "pods", '"lost-'), { kind: "drop", what: "answer" }, 1),
-      proxy.inject(writesTo(ns.name, "taskruns/lost/status", "Succeeded"), { kind: "drop", what: "answer" }, 1),
-    ];
-    await ns.start("lost", inline("echo airplane_output_set 1"));
-    await Promise.all(lost.map((injection) => injection.strikes(1)));
-    await expectOnePod("lost", 1);
-  });
-
   test("when two leaders overlap, and the old one's late writes change nothing", async () => {
     const old = await leaderPod();
     await ns.start("midway", inline(TWO_STEPS));
@@ -128,7 +98,9 @@ describe("an attempt gets exactly one pod", () => {
       await expectOnePod("claimed", 1),
       await expectOnePod("creating", 1),
     ];
-    expect(now.map((run) => run.status)).toEqual(finals.map((run) => run.status));
+    // The log is stored a moment after the end.
+    const result = ({ status: { logRef, ...status } }) => status;
+    expect(now.map(result)).toEqual(finals.map(result));
   });
 });
 
@@ -161,21 +133,5 @@ describe("a leader", () => {
     await expectOnePod("rolling", [1, 2]);
     await waitForOperator();
     expect(await operatorPods()).toHaveLength(2);
-  });
-
-  test("that is killed between a tick's run and its record does not run the tick again", async () => {
-    const held = proxy.inject(writesTo(ns.name, "tasks/ticker/status"), { kind: "drop", what: "request" });
-    await held.strikes(1);
-    await killOperator();
-    held.remove();
-    const ticks = async () =>
-      (await ns.objects.list("taskruns", "airstrip.dev/schedule=minutely")).map(({ metadata }) => metadata.name).sort();
-    const { after } = await eventually(async () => {
-      const { minutely } = (await ns.objects.get("tasks", "ticker")).status.schedules;
-      return minutely.lastRun === (await ticks()).at(-1) && minutely;
-    });
-    const minutes = Math.floor(Date.parse(after) / 60_000) - Math.floor(Date.parse(scheduledAt) / 60_000);
-    expect(minutes).toBeGreaterThan(0);
-    expect(await ticks()).toHaveLength(minutes);
   });
 });

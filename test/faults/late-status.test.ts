@@ -1,7 +1,7 @@
 // A busy kubelet's statuses arrive many seconds late. Here the API server refuses them until a test lets them through.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { cancel, GATE, inline, NOISE, outputComplete, touchGate } from "../cluster/specs.ts";
-import { BUSYBOX, eventually, kubectl, objectsIn, useNamespace } from "../harness/index.ts";
+import { BUSYBOX, eventually, eventuallyPasses, kubectl, objectsIn, useNamespace } from "../harness/index.ts";
 
 const ns = useNamespace("late-status");
 const HELD = "this pod's status is held back";
@@ -19,7 +19,7 @@ beforeAll(async () => {
   });
   await policy("ValidatingAdmissionPolicyBinding", { policyName: ns.name, validationActions: ["Deny"] });
   await ns.kubectl(["run", "probe", "--image", BUSYBOX, "--restart", "Never", "--", "true"]);
-  await eventually(() => expect(ns.objects.patch("pods", "probe", {}, "status")).rejects.toThrow(HELD));
+  await eventuallyPasses(() => expect(ns.objects.patch("pods", "probe", {}, "status")).rejects.toThrow(HELD));
   await ns.objects.delete("pods", "probe");
 });
 

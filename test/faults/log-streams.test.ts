@@ -1,6 +1,14 @@
 import { describe, expect, test } from "vitest";
 import { GATE, inline, outputComplete, outputOf, release } from "../cluster/specs.ts";
-import { killOperator, KUBELET_ERROR, logsIn, operatorMetrics, useFaultProxy, useNamespace } from "../harness/index.ts";
+import {
+  eventually,
+  killOperator,
+  KUBELET_ERROR,
+  logsIn,
+  operatorMetrics,
+  useFaultProxy,
+  useNamespace,
+} from "../harness/index.ts";
 
 const proxy = useFaultProxy();
 const ns = useNamespace("streams");
@@ -38,7 +46,18 @@ describe.concurrent("10,000 appends arrive once each and in order", () => {
       (index) => ({ ...fault, afterBytes: 30_011 + index * 70_001 }),
       3,
     );
-    await ns.start(name, inline(`${script(() => "sleep 0.3")}; ${GATE}`));
+    // A plain read follows each fault and takes all that is there, so the task waits for the next stream to be open.
+    await ns.start(name, inline(`${script((at) => ([1, 4].includes(at) ? GATE : "sleep 0.3"))}; ${GATE}`));
+    for (const count of [1, 2]) {
+      await follows.strikes(count);
+      const later = () => proxy.calls.slice(proxy.calls.indexOf(follows.struck[count - 1]) + 1);
+      await eventually(() => later().some(logsOf(name, { follow: true })));
+      await release(ns, name);
+      await ns.waitForRun(
+        name,
+        (run) => run.status.outputBytes >= JSON.stringify(expected.slice(0, count === 1 ? 2007 : 5016)).length,
+      );
+    }
     await follows.strikes(3);
     // The status catches up while the task still runs, so it is the resumed streams that brought the lines.
     await ns.waitForRun(name, (run) => run.status.outputBytes === JSON.stringify(expected).length);

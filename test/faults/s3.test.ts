@@ -3,10 +3,11 @@ import { createHash, randomBytes } from "node:crypto";
 import { mkdir, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { recordName } from "../../operator/controller/files/record.ts";
+import { recordName } from "../../operator/store/upload-record.ts";
 import {
   createGate,
   eventually,
+  eventuallyPasses,
   forward,
   operatorPods,
   scaleOperator,
@@ -42,7 +43,7 @@ async function upload(body) {
 async function holdsOnlyItsOwn(name) {
   const { metadata, status } = await ns.waitForRun(name, (run) => run.status.logRef, { afterEnd: true });
   const named = [status.logRef, status.outputRef].map(({ key }) => `data/${ns.name}/${key}`);
-  await eventually(async () => expect((await s3.keys(metadata.uid)).sort()).toEqual(named));
+  await eventuallyPasses(async () => expect((await s3.keys(metadata.uid)).sort()).toEqual(named));
 }
 
 /** Leaves an object beside this one, as an operator does whose status write fails. */
@@ -215,8 +216,8 @@ test("after a restart the cache still hits, and leftovers and the data of delete
   await scaleOperator(1);
   const hit = await ns.run("later", printRows(31, { allowCachedMaxAge: 600 }));
   expect(hit.status.cachedFrom).toBe("kept");
-  await eventually(async () => expect(await s3.keys(deleted.metadata.uid)).toEqual([foreign]));
-  await eventually(async () =>
+  await eventuallyPasses(async () => expect(await s3.keys(deleted.metadata.uid)).toEqual([foreign]));
+  await eventuallyPasses(async () =>
     expect((await s3.unfinishedUploads()).filter((one) => one.includes(deleted.metadata.uid))).toEqual([`${foreign}0`]),
   );
   await holdsOnlyItsOwn("kept");

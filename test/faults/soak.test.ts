@@ -13,6 +13,7 @@ test("30 runs under random faults each keep the promise", async () => {
   expect(result.breaches).toEqual([]);
   expect(Object.keys(result.faults).length).toBeGreaterThan(3);
   expect(Object.keys(result.strikes).length).toBeGreaterThan(1);
+  expect(result.reused).toBeGreaterThan(0);
   // A docker task whose first line comes late, while the operator is down, is rightly Unknown. But to say so of every
   // run would keep the promise too, and be of no use.
   expect(result.unproven.length, result.unproven.join("\n")).toBeLessThan(8);

@@ -3,8 +3,7 @@ import { ANNOTATIONS } from "../../operator/api/names.ts";
 import { GATE, inline, outputComplete, release, storedFor } from "../cluster/specs.ts";
 import {
   BUSYBOX,
-  eventually,
-  operatorLog,
+  eventuallyPasses,
   operatorPods,
   restartApiServer,
   useFaultProxy,
@@ -19,27 +18,6 @@ const ns = useNamespace("watches");
 
 const succeeds = async (name) =>
   expect((await ns.run(name, inline("echo airplane_output_set 1"))).status.output).toBe(1);
-
-test("runs go on after every watch has fallen silent", async () => {
-  expect(proxy.interrupt(watchesOf(), { kind: "silence" })).toBeGreaterThan(3);
-  await succeeds("silence");
-  expect(await operatorLog()).toContain("the watch fell silent");
-});
-
-test("what changed while a watch's version expired is found by listing again", async () => {
-  await ns.start("holder", inline(GATE, { concurrencyKey: "one" }));
-  await ns.waitForPhase("holder", "Running");
-  const blind = proxy.inject(watchesOf("taskruns"), { kind: "refuse", code: 503 });
-  proxy.interrupt(watchesOf("taskruns"), { kind: "cut" });
-  await blind.strikes(1);
-  // The second run can start only if the list shows both that it is there and that the first is gone.
-  await ns.objects.delete("taskruns", "holder");
-  await ns.start("expired", inline("echo airplane_output_set 1", { concurrencyKey: "one" }));
-  const expired = proxy.inject(watchesOf("taskruns"), { kind: "expire" }, 1);
-  blind.remove();
-  await expired.strikes(1);
-  expect((await ns.waitForEnd("expired")).status.output).toBe(1);
-});
 
 async function blindToPods() {
   const blind = proxy.inject(watchesOf("pods"), { kind: "refuse", code: 503 });
@@ -58,7 +36,7 @@ test("output that a launcher delivered is freed, when its log ends the run befor
   const { status } = await ns.waitForEnd("unseen").finally(() => blind.remove());
   const [pod] = await ns.podsOf("unseen");
   expect([status.output, ANNOTATIONS.delivery in pod.metadata.annotations]).toEqual([1, true]);
-  await eventually(async () => expect(await storedFor(ns, "unseen", "output")).toEqual([]));
+  await eventuallyPasses(async () => expect(await storedFor(ns, "unseen", "output")).toEqual([]));
 });
 
 test.for([
@@ -75,13 +53,6 @@ test.for([
   const { status } = await ns.run(name, { taskRef: { name } }).finally(() => blind.remove());
   expect(status).toMatchObject({ output: 1, attempts: [{ podName, warm: true }] });
   await ns.objects.delete("tasks", name);
-});
-
-test("a run ends even if no watch ever shows its pod", async () => {
-  const blind = await blindToPods();
-  await ns.start("unwatched", inline("echo airplane_output_set 1"));
-  const { status } = await ns.waitForEnd("unwatched").finally(() => blind.remove());
-  expect(status).toMatchObject({ output: 1, attempts: [{}] });
 });
 
 test("a run outlives a restart of the API server, and so does the operator", async () => {

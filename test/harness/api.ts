@@ -3,8 +3,8 @@ import { connect } from "../../operator/kube/connection.ts";
 import { isNotFound, unless } from "../../operator/kube/errors.ts";
 import { pathOf, type Resource } from "../../operator/kube/resources.ts";
 import { API_VERSION } from "../../operator/api/names.ts";
-import { RESOURCE_DEFINITIONS } from "../../operator/api/crds.ts";
-import { kubeconfig } from "./paths.ts";
+import { RESOURCE_DEFINITIONS } from "../../operator/task/schemas.ts";
+import { target } from "./paths.ts";
 
 export interface Manifest {
   apiVersion: string;
@@ -37,7 +37,7 @@ let client: Client | undefined;
 
 /** The operator's own API client, as the cluster's administrator. */
 export function adminClient(): Client {
-  return (client ??= new Client(connect({ kubeconfig })));
+  return (client ??= new Client(connect(target)));
 }
 
 export function getText(path: string): Promise<string> {

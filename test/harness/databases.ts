@@ -10,7 +10,7 @@ import { portOf } from "./cluster/relay.ts";
 import { eventually, Hopeless } from "./eventually.ts";
 import { listenInCluster, spawnInCluster } from "./network.ts";
 import { ensurePackages } from "./packages.ts";
-import { run } from "./process.ts";
+import { attempt, type Result, run } from "./process.ts";
 
 export const DATABASE_PASSWORD = "p@ss/w0rd #1";
 
@@ -19,6 +19,10 @@ export interface TestDatabase {
   url: string;
   /** With `tls`, the server's certificate, which is for localhost. */
   ca: string | undefined;
+  /** With `tls`, the certificate of the user robot, who has no password. */
+  robot: Certificate | undefined;
+  /** Gives a script to the server's own client, as the user app. It stops at the first error. */
+  client(script: string, options: string[]): Promise<Result>;
   /** Runs SQL as the administrator with the server's own client, and gives the rows as text. */
   query(sql: string): Promise<string>;
   stop(): Promise<void>;
@@ -28,7 +32,7 @@ interface Place {
   folder: string;
   host: string;
   port: number;
-  tls: Certificate | undefined;
+  tls: { server: Certificate; robot: Certificate } | undefined;
 }
 
 type Command = [program: string, ...args: string[]];
@@ -38,6 +42,7 @@ interface Commands {
   serve: Command;
   /** Followed by a database's name. */
   client: Command;
+  appClient: Command;
   firstDatabase: string;
   setUp: string;
 }
@@ -55,7 +60,9 @@ export async function startDatabase(
   const place = {
     folder,
     ...(await freePort(inCluster)),
-    tls: tls ? await createCertificate(folder, "localhost") : undefined,
+    tls: tls
+      ? { server: await createCertificate(folder, "localhost"), robot: await createCertificate(folder, "robot") }
+      : undefined,
   };
   const commands = await (kind === "postgres" ? postgres(place) : mariadb(place));
   if (isRoot) await run("chown", ["-R", USER, folder]);
@@ -77,7 +84,12 @@ export async function startDatabase(
   await query(commands.setUp, commands.firstDatabase);
   return {
     url: `${kind}://app@${place.host}:${place.port}/app`,
-    ca: place.tls?.cert,
+    ca: place.tls?.server.cert,
+    robot: place.tls?.robot,
+    client(input, options) {
+      const [program, ...login] = commands.appClient;
+      return attempt(program, [...login, ...options], { input, env: { PGCLIENTENCODING: "UTF8" } });
+    },
     query: (sql) => query(sql),
     async stop() {
       server.kill(kind === "postgres" ? "SIGQUIT" : "SIGKILL");
@@ -102,15 +114,20 @@ async function postgres({ folder, host, port, tls }: Place): Promise<Commands> {
   const data = join(folder, "data");
   const settings = [
     ...[`listen_addresses=${host}`, `port=${port}`, `unix_socket_directories=${folder}`, "fsync=off", "timezone=UTC"],
-    ...(tls ? ["ssl=on", `ssl_cert_file=${tls.certFile}`, `ssl_key_file=${tls.keyFile}`] : []),
+    ...(tls ? ["ssl=on", `ssl_cert_file=${tls.server.certFile}`, `ssl_key_file=${tls.server.keyFile}`] : []),
+    ...(tls ? [`ssl_ca_file=${tls.robot.certFile}`] : []),
   ];
-  await writeFile(join(folder, "hba.conf"), "local all all trust\nhost all app all scram-sha-256\n");
+  const access = ["local all all trust", "host all app all scram-sha-256", "host all legacy all password"];
+  await writeFile(join(folder, "hba.conf"), [...access, tls ? "hostssl all robot all cert" : "", ""].join("\n"));
+  const psql: Command = [bin("psql"), "-XAtq", "--set=ON_ERROR_STOP=1", `--host=${folder}`, `--port=${port}`];
   return {
     create: [bin("initdb"), "--no-sync", "--username=admin", "--encoding=UTF8", "--no-locale", data],
     serve: [bin("postgres"), "-D", data, `--hba_file=${folder}/hba.conf`, ...settings.map((one) => `--${one}`)],
-    client: [bin("psql"), "-XAtq", "--set=ON_ERROR_STOP=1", `--host=${folder}`, `--port=${port}`, "--username=admin"],
+    client: [...psql, "--username=admin"],
+    appClient: [...psql, "--username=app"],
     firstDatabase: "postgres",
-    setUp: `CREATE USER app PASSWORD '${DATABASE_PASSWORD}' SUPERUSER; CREATE DATABASE app OWNER app;`,
+    setUp: `CREATE USER app PASSWORD '${DATABASE_PASSWORD}' SUPERUSER; CREATE DATABASE app OWNER app;
+      CREATE USER robot; CREATE USER legacy PASSWORD '${DATABASE_PASSWORD}';`,
   };
 }
 
@@ -129,15 +146,20 @@ async function mariadb({ folder, host, port, tls }: Place): Promise<Commands> {
   const socket = `--socket=${folder}/socket`;
   const small = ["--innodb-log-file-size=8M", "--innodb-buffer-pool-size=32M", "--innodb-flush-log-at-trx-commit=0"];
   const common = ["--no-defaults", `--datadir=${folder}/data`, `--tmpdir=${folder}`, ...small];
+  const client: Command = ["mariadb", "--no-defaults", socket, "--batch", "--skip-column-names", "--raw"];
   return {
     create: ["mariadb-install-db", ...common, "--auth-root-authentication-method=normal", "--skip-test-db", "--force"],
     serve: [
       "/usr/sbin/mariadbd",
       ...[...common, socket, `--bind-address=${host}`, `--port=${port}`, "--skip-name-resolve"],
-      ...["--character-set-server=utf8mb4", ...(tls ? [`--ssl-cert=${tls.certFile}`, `--ssl-key=${tls.keyFile}`] : [])],
+      "--character-set-server=utf8mb4",
+      ...(tls ? [`--ssl-cert=${tls.server.certFile}`, `--ssl-key=${tls.server.keyFile}`] : []),
+      ...(tls ? [`--ssl-ca=${tls.robot.certFile}`] : []),
     ],
-    client: ["mariadb", "--no-defaults", socket, "--user=root", "--batch", "--skip-column-names", "--raw"],
+    client: [...client, "--user=root"],
+    appClient: [...client, "--user=app", `--password=${DATABASE_PASSWORD}`, "--default-character-set=utf8mb4"],
     firstDatabase: "mysql",
-    setUp: `CREATE DATABASE app; CREATE USER app IDENTIFIED BY '${DATABASE_PASSWORD}'; GRANT ALL ON app.* TO app;`,
+    setUp: `CREATE DATABASE app; CREATE USER app IDENTIFIED BY '${DATABASE_PASSWORD}'; GRANT ALL ON app.* TO app;
+      CREATE USER robot REQUIRE X509; GRANT SELECT ON app.* TO robot;`,
   };
 }

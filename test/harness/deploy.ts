@@ -4,7 +4,7 @@ import type { V1Deployment, V1Secret } from "@kubernetes/client-node";
 import type { Values } from "../../scripts/chart/values.ts";
 import { DEFAULT_SETTINGS } from "../../operator/api/settings.ts";
 import { objectsIn } from "./api.ts";
-import { helm } from "./commands.ts";
+import { helm, overwriting } from "./commands.ts";
 import { fingerprint } from "./fingerprint.ts";
 import { bundle, productImage, pruneImages } from "./images.ts";
 import { RELEASE, waitForOperator } from "./operator.ts";
@@ -20,7 +20,7 @@ interface Images {
   kinds: Record<string, string>;
 }
 
-async function buildImages(): Promise<Images> {
+export async function buildImages(): Promise<Images> {
   const dockerfile = await readFile(join(checkout, "Dockerfile"), "utf8");
   const targets = Object.keys(DEFAULT_SETTINGS.images).filter((kind) =>
     new RegExp(` AS ${kind}$`, "m").test(dockerfile),
@@ -58,7 +58,7 @@ export async function install(values: Values = {}, helmFlags: string[] = []): Pr
   await step("Installing the chart", async () => {
     await forgetPendingRevisions();
     await ensureNamespace();
-    const flags = ["--reset-values", "--values=-", "--force-conflicts", "--history-max=3", ...helmFlags];
+    const flags = ["--reset-values", "--values=-", ...(await overwriting()), "--history-max=3", ...helmFlags];
     await helm(["upgrade", "--install", RELEASE, chart, `--namespace=${RELEASE}`, ...flags], {
       input: JSON.stringify(all),
     });

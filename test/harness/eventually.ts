@@ -9,12 +9,11 @@ export interface Patience {
 /** Thrown by a probe to stop `eventually` at once, when waiting longer cannot help. */
 export class Hopeless extends Error {}
 
-/**
- * Repeats `probe` until it neither throws nor returns false, and gives its value. In the end, throws its last error.
- * Undefined is a success, as from a probe that only asserts, so write `list.find(...) ?? false`.
- */
+type NotYet = false | undefined | null;
+
+/** Repeats `probe` until it gives something other than false, undefined or null. In the end, throws its last error. */
 export async function eventually<T>(
-  probe: () => T | false | Promise<T | false>,
+  probe: () => T | NotYet | Promise<T | NotYet>,
   { timeout = 120_000, interval = 150 }: Patience = {},
 ): Promise<T> {
   const deadline = performance.now() + timeout;
@@ -22,12 +21,21 @@ export async function eventually<T>(
     let failure: unknown;
     try {
       const value = await probe();
-      if (value !== false) return value;
-      failure = new Error(`Still false after ${timeout} ms: ${probe.toString()}`);
+      if (value !== false && value !== undefined && value !== null) return value;
+      const hint = value === undefined ? "\nA probe that only asserts needs eventuallyPasses." : "";
+      failure = new Error(`Still ${String(value)} after ${timeout} ms: ${probe.toString()}${hint}`);
     } catch (error) {
       failure = error;
     }
     if (failure instanceof Hopeless || performance.now() > deadline) throw failure;
     await sleep(interval);
   }
+}
+
+/** Repeats `check` until it does not throw. It is for assertions: what it returns is ignored. */
+export async function eventuallyPasses(check: () => unknown, patience?: Patience): Promise<void> {
+  await eventually(async () => {
+    await check();
+    return true;
+  }, patience);
 }

@@ -16,8 +16,8 @@ export default async function setup(project: TestProject): Promise<(() => Promis
     await clusterUp();
     await Promise.all([removeTestNamespaces(), step("Bundling", bundle)]);
   }
-  // Each file of faults installs for itself. A whole run leaves a working release, whatever the last of them did.
-  if (project.name === "faults") return process.env.AIRSTRIP_FULL_BUILD ? () => install() : undefined;
+  // Each file of the others installs for itself. A whole run leaves a working release, whatever the last of them did.
+  if (project.name !== "cluster") return process.env.AIRSTRIP_FULL_BUILD ? () => install() : undefined;
   await install();
   return undefined;
 }

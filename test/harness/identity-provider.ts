@@ -16,6 +16,9 @@ export interface IdentityProvider {
   clientSecret: string;
   /** Lets Chromium reach the issuer, whose address is inside the cluster. */
   browserFlag: string;
+  loopbackPort: number;
+  /** The Authorization header of each request for a token. */
+  authorizations: (string | undefined)[];
   close(): void;
 }
 
@@ -26,15 +29,16 @@ const LOGIN_FORM = `<!doctype html><title>Provider</title><link rel="icon" href=
 export async function startIdentityProvider(
   redirectUri: string,
   accounts: Record<string, object>,
+  { clientId = "airstrip", clientSecret = randomBytes(24).toString("base64") } = {},
 ): Promise<IdentityProvider> {
   const { key, cert } = await selfSigned(await nodeAddress());
   const server = createServer({ key, cert });
   const { host, port } = await listenInCluster(server);
-  const [issuer, clientId, clientSecret] = [`https://${host}:${port}`, "airstrip", randomBytes(24).toString("base64")];
+  const issuer = `https://${host}:${port}`;
 
   const provider = new Provider(issuer, {
     clients: [{ client_id: clientId, client_secret: clientSecret, redirect_uris: [redirectUri] }],
-    claims: { email: ["email", "email_verified"], profile: ["name"], groups: ["groups"] },
+    claims: { email: ["email", "email_verified"], profile: ["name"], groups: ["groups", "hasgroups"] },
     findAccount: (_context, sub) => ({ accountId: sub, claims: () => ({ sub, ...accounts[sub] }) }),
     cookies: { keys: [randomBytes(32).toString("hex")] },
     jwks: { keys: [generateKeyPairSync("rsa", { modulusLength: 2048 }).privateKey.export({ format: "jwk" })] },
@@ -60,10 +64,11 @@ export async function startIdentityProvider(
     });
   }
   const serve = provider.callback();
-  server.on(
-    "request",
-    (request, response) => void (request.url?.startsWith("/interaction/") ? logIn : serve)(request, response),
-  );
+  const authorizations: (string | undefined)[] = [];
+  server.on("request", (request, response) => {
+    if (request.url === "/token") authorizations.push(request.headers.authorization);
+    void (request.url?.startsWith("/interaction/") ? logIn : serve)(request, response);
+  });
 
   const relay = await forward(host, port);
   return {
@@ -72,6 +77,8 @@ export async function startIdentityProvider(
     clientId,
     clientSecret,
     browserFlag: `--host-resolver-rules=MAP ${host}:${port} 127.0.0.1:${relay.port}`,
+    loopbackPort: relay.port,
+    authorizations,
     close() {
       relay.close();
       server.close().closeAllConnections();

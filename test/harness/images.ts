@@ -19,7 +19,7 @@ async function imagesOnNode(): Promise<Map<string, string>> {
 }
 
 /** Builds `localhost/NAME`, tagged by a hash of `inputs`, unless the node has it. Returns its full name. */
-async function ensureImage(name: string, inputs: string[], build: Omit<ImageBuild, "image">): Promise<string> {
+export async function ensureImage(name: string, inputs: string[], build: Omit<ImageBuild, "image">): Promise<string> {
   const cluster = await currentCluster();
   const settings = [cluster.baseVersion(), build.target, Object.keys(build.stages ?? {})];
   const image = `localhost/${name}:${fingerprint(settings, inputs)}`;
@@ -33,8 +33,9 @@ export function testImage(name: string): Promise<string> {
   return ensureImage(`airstrip-test-${name}`, [context], { context });
 }
 
-/** Bundles the checkout into dist/. */
+/** Bundles the checkout into dist/, unless `npm test` has, for all its lanes. */
 export async function bundle(): Promise<void> {
+  if (process.env.AIRSTRIP_BUNDLED) return;
   await run(process.execPath, ["--import=tsx", "scripts/build.ts"], { cwd: checkout });
 }
 

@@ -5,14 +5,14 @@ import { TestNamespace } from "./namespace.ts";
 export { adminClient, getText, objectsIn } from "./api.ts";
 export { airstrip, helm, kubectl } from "./commands.ts";
 export { install } from "./deploy.ts";
-export { eventually } from "./eventually.ts";
+export { eventually, eventuallyPasses } from "./eventually.ts";
 export { createGate } from "./gate.ts";
 export { testImage } from "./images.ts";
 export { TestNamespace } from "./namespace.ts";
 export { forward, forwardService, listenInCluster, nodeAddress, spawnInCluster } from "./network.ts";
 export * from "./operator.ts";
 export * from "./proxy/faults.ts";
-export { useFaultProxy, useRelease } from "./own-release.ts";
+export { useFaultProxy, useOwnInstall, useRelease } from "./own-release.ts";
 export { ensurePackages } from "./packages.ts";
 export { chart, checkout, kubeconfig } from "./paths.ts";
 

@@ -1,7 +1,5 @@
-import type { TaskSpec } from "../../operator/api/task.ts";
-
 /** A task whose output is `[{"n": 1, "name": "row 1"}, …]`, as one command in chunks. */
-export function manyRows(count: number): TaskSpec {
+export function manyRows(count: number): object {
   const program = String.raw`BEGIN {
     printf "airplane_chunk:k airplane_output_set ["
     for (n = 1; n <= ${count}; n++) {

@@ -4,7 +4,8 @@ import * as http from "node:http";
 import * as https from "node:https";
 import { buffer } from "node:stream/consumers";
 import { buildSchema, graphql } from "graphql";
-import { z } from "zod";
+import * as z from "zod";
+import type { Manifest } from "./api.ts";
 import type { Certificate } from "./certificate.ts";
 import { portOf } from "./cluster/relay.ts";
 import { listenInCluster } from "./network.ts";
@@ -63,7 +64,7 @@ export async function startApi(
 }
 
 /** The manifest of a resource. */
-export function resourceSecret(name: string, kind: string, keys: Record<string, string | undefined>): object {
+export function resourceSecret(name: string, kind: string, keys: Record<string, string | undefined>): Manifest {
   const given = Object.entries(keys).filter((entry): entry is [string, string] => entry[1] !== undefined);
   const data = Object.fromEntries(given.map(([key, value]) => [key, Buffer.from(value).toString("base64")]));
   return { apiVersion: "v1", kind: "Secret", metadata: { name, labels: { "airstrip.dev/resource": kind } }, data };

@@ -19,7 +19,10 @@ export class TestNamespace {
   readonly name: string;
   readonly objects: Objects;
 
-  constructor(prefix: string) {
+  constructor(
+    prefix: string,
+    private readonly readOperatorLog: () => string | Promise<string> = operatorLog,
+  ) {
     this.name = `${prefix}-${randomBytes(3).toString("hex")}`;
     this.objects = objectsIn(this.name);
   }
@@ -121,7 +124,7 @@ export class TestNamespace {
           })),
         ),
       operator: async () => {
-        const lines = (await operatorLog()).trimEnd().split("\n");
+        const lines = (await this.readOperatorLog()).trimEnd().split("\n");
         const own = lines.filter((line) => line.includes(this.name) && line.includes(name));
         return (own.length > 0 ? own : lines).slice(-12).join("\n");
       },

@@ -25,6 +25,12 @@ export function useFaultProxy(values: Values = {}): FaultProxy {
   return proxy;
 }
 
+/** For a file that runs Helm itself. The checkout is installed after its tests, and not before. */
+export function useOwnInstall(): void {
+  hasOwnValues = true;
+  afterAll(() => install());
+}
+
 /** Undoes whatever the file before did to the release, unless this one is about to install its own. */
 export async function restoreRelease(): Promise<void> {
   if (!hasOwnValues) await install();

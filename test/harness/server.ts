@@ -2,7 +2,7 @@
 import { afterAll, beforeAll } from "vitest";
 import { API_PATH } from "../../operator/api/http/routes.ts";
 import { GROUP } from "../../operator/api/names.ts";
-import { Keys } from "../../operator/controller/keys.ts";
+import { Keys } from "../../operator/kube/keys.ts";
 import type { Pod, Secret } from "../../operator/kube/resources.ts";
 import { adminClient, objectsIn } from "./api.ts";
 import { eventually } from "./eventually.ts";

@@ -1,5 +1,5 @@
 import { LABELS } from "../../operator/api/names.ts";
-import { isWaiting } from "../../operator/controller/warm/template.ts";
+import { isWaiting } from "../../operator/controller/warm/state.ts";
 import type { Pod } from "../../operator/kube/resources.ts";
 import { eventually } from "./eventually.ts";
 import type { TestNamespace } from "./namespace.ts";

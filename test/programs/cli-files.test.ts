@@ -7,7 +7,7 @@ import { withPythonSdk } from "../harness/python-sdk.ts";
 import { cli, folder } from "./cli-fixture.ts";
 
 const RUN = "{apiVersion: airstrip.dev/v1alpha1, kind: TaskRun, metadata: {name: a}, spec: {taskRef: {name: a}}}";
-const DRY_RUN = ["deploy", "--dry-run", "-o", "yaml"];
+const DRY_RUN = ["deploy", "--dry-run", "--no-pin", "-o", "yaml"];
 
 let python;
 beforeAll(async () => void (python = await withPythonSdk()));
@@ -124,8 +124,8 @@ def report(order_id: int = 9007199254740993):
     ["a_airplane.py", "def broken(:", /SyntaxError.*line 1/],
     [
       "a.airplane.js",
-      'export default require("airplane").task({\nslug: "a", requireRequests: true }, () => 1)',
-      /^a.airplane.js:2: error: requireRequests: it restricts/,
+      'export default require("airplane").task({\nslug: "a", restrictCallers: ["task"] }, () => 1)',
+      /^a.airplane.js:2: error: restrictCallers: it restricts/,
     ],
   ])("prints nothing when %s is at fault (%#)", async (name, text, message) => {
     expect(await convert({ [name]: text, "b.task.yaml": "{slug: b, docker: {image: busybox}}" })).toEqual({
@@ -137,7 +137,7 @@ def report(order_id: int = 9007199254740993):
 });
 
 test.concurrent.each([
-  ["airstrip de", "deploy decode"],
+  ["airstrip de", "describe deploy decode"],
   ["airstrip list r", "runs runbooks"],
   ["airstrip run --loc", "--local"],
   ["airstrip run greet -o ", "table json yaml csv"],

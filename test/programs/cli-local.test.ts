@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { describe, expect, test } from "vitest";
 import { answerJson, startApi } from "../harness/mock-api.ts";
 import { attempt } from "../harness/process.ts";
+import { ensurePackages } from "../harness/packages.ts";
 import { cli, folder, onTerminal, startCli } from "./cli-fixture.ts";
 
 const shell = (script, rest = "") =>
@@ -9,9 +10,21 @@ const shell = (script, rest = "") =>
 const local = (cwd, args = [], more = {}) => cli(["run", "--local", "a.task.yaml", ...args], { cwd, ...more });
 
 describe.concurrent("run --local", () => {
-  test("runs the README's first example", async () => {
-    const result = await cli(["run", "--local", "examples/greet.yaml", "-p", "name=Ada"], { cwd: process.cwd() });
-    expect([result.code, result.stdout]).toEqual([0, expect.stringContaining("Ada")]);
+  test.each(["Ada", `Zoë "Z" O'Brien \\n \\ $HOME %s 😀`, "-n\ntwo\tlines"])(
+    "runs the README's first example for %j",
+    async (name) => {
+      await ensurePackages("jq");
+      const result = await cli(["run", "--local", "examples/greet.yaml", "-p", `name=${name}`], { cwd: process.cwd() });
+      expect([result.code, JSON.parse(result.stdout)]).toEqual([
+        0,
+        { greeting: `Hello, ${name}`, length: [...name].length },
+      ]);
+    },
+  );
+
+  test("warns of a command that follows text with no newline", async () => {
+    const { stderr } = await local(shell(`printf '{"status":"ok"}'; echo 'airplane_output_set 1'`));
+    expect(stderr).toContain("it does not begin its line");
   });
 
   test("takes values in every way, and keeps the log off standard output", async () => {
@@ -174,4 +187,15 @@ describe.concurrent("on a terminal", () => {
     const cwd = shell(String.raw`printf '\033[2J\033[31mred\033]0;title\007\n'`);
     expect((await onTerminal(["run", "--local", "a.task.yaml"], [], { cwd, env })).screen).toBe(shown);
   });
+
+  test.each(["json", "csv", "yaml", "table"])(
+    "output as %s cannot steer it, and is exact in a pipe",
+    async (format) => {
+      const cwd = shell(String.raw`printf '%s\n' 'airplane_output_set [{"a":"\u001b[2J\u009b31m\u202eé\r!"}]'`);
+      const args = ["run", "--local", "a.task.yaml", "--output", format];
+      const { screen } = await onTerminal(args, [], { cwd, env: { NO_COLOR: "1" } });
+      expect(screen).toContain(String.raw`\u001b[2J\u009b31m\u202eé\r!`);
+      if (format === "csv") expect((await cli(args, { cwd })).stdout).toContain("\u001b[2J\u009b31m\u202eé\r!");
+    },
+  );
 });

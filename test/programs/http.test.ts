@@ -196,6 +196,33 @@ describe.concurrent("a redirect", () => {
   });
 });
 
+describe.concurrent("response headers", () => {
+  const answer = answerJson('{"data":1}', 201, {
+    Link: ['</2>; rel="next"', '</9>; rel="last"'],
+    Location: Buffer.from("/é").toString("latin1"),
+    "Set-Cookie": ["a=1, 2", "b=3"],
+  });
+  const link = '</2>; rel="next", </9>; rel="last"';
+
+  test("are in the output when they are asked for by name", async () => {
+    const { json } = await call({ responseHeaders: ["Link", "location", "X-Absent", "constructor"] }, { answer });
+    expect(json.headers).toEqual({ link, location: "/é", "x-absent": null, constructor: null });
+  });
+
+  test("are all there for true, beside a graphql result", async () => {
+    const { json } = await call({ operation: "{ a }", responseHeaders: true }, { answer });
+    expect(json).toMatchObject({ data: 1, headers: { link, "set-cookie": ["a=1, 2", "b=3"] } });
+  });
+
+  test("of a redirect can be read when it is not followed", async () => {
+    const { json } = await call(
+      { responseHeaders: ["Location"], followRedirects: false },
+      { answer: redirect(302, "/next") },
+    );
+    expect(json).toEqual({ status_code: 302, headers: { location: "/next" }, response: "" });
+  });
+});
+
 describe.concurrent("a graphql request", () => {
   const answer = answerGraphql('type Query { join(words: [String!]!, by: String = "+"): String, broken: String }', {
     join: ({ words, by }) => words.join(by),

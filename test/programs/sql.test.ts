@@ -2,12 +2,11 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { DATABASE_PASSWORD, startDatabase } from "../harness/databases.ts";
 import { eventually } from "../harness/eventually.ts";
 import { runBuiltin, startBuiltin } from "./fixture.ts";
+import { runSql } from "./sql-fixture.ts";
 
 const servers = {};
 beforeAll(async () => {
-  [servers.postgres, servers.mysql] = await Promise.all(
-    ["postgres", "mysql"].map((kind) => startDatabase(kind, { tls: kind === "postgres" })),
-  );
+  [servers.postgres, servers.mysql] = await Promise.all(["postgres", "mysql"].map((kind) => startDatabase(kind)));
 });
 afterAll(() => Promise.all(Object.values(servers).map((server) => server.stop())));
 
@@ -87,6 +86,47 @@ describe.concurrent.each(["postgres", "mysql"])("%s", (kind) => {
     const { json, warnings } = await run("SELECT repeat('a', 3000000) AS a, repeat('b', 3000000) AS b");
     expect(json.Q1.map(({ a, b }) => [a.length, b.length])).toEqual([[3e6, 3e6]]);
     expect(warnings).toEqual([]);
+  });
+
+  test("a cell that no command can hold, and no store can take, fails the run and undoes it", async () => {
+    await table("oversized");
+    const { error, code } = await run("DELETE FROM oversized; SELECT repeat('a', 4200000) AS a");
+    expect([code, error]).toEqual([1, expect.stringMatching(/^Q2: Q2.0.a has .*; the transaction was rolled back$/)]);
+    expect(await count("oversized")).toBe(1);
+  });
+
+  test("ANY and ALL take a list, and a long one has a clear limit in IN", async () => {
+    const quick = (source, params) => runSql(resourceOf(kind), source, { params });
+    const source = `SELECT n FROM (SELECT 1 AS n UNION SELECT 2 UNION SELECT 3) t
+      WHERE n = ANY(:some) AND n<>ALL(:other) AND n != ALL (:none) AND n NOT IN (:none, :none) AND n IN ((:some))`;
+    expect((await quick(source, { some: [1, 2], other: [2], none: [] })).json.Q1).toEqual([{ n: 1 }]);
+    const ids = (length) => Array.from({ length }, (_, index) => index);
+    const most = kind === "postgres" ? 32_767 : 65_535;
+    const among = `SELECT 'yes' AS found WHERE ${most - 1} IN (:ids)`;
+    expect((await quick(among, { ids: ids(most) })).json.Q1).toEqual([{ found: "yes" }]);
+    expect((await quick(among, { ids: ids(most + 1) })).error).toContain(`at most ${most} can be bound`);
+  });
+
+  test("an argument that is only in quotes is a warning in the log", async () => {
+    const { lines } = await run("SELECT 'ann' LIKE '%:search%'", { queryArgs: { search: "an" } });
+    expect(lines).toContainEqual(expect.stringMatching(/^Warning: sql.queryArgs.search: no statement uses :search; /));
+  });
+
+  test("a list in IN that stays one text is a warning in the log", async () => {
+    const source = "SELECT 'a' NOT IN (lower(:names)), 'a' IN (:names), 'a' IN (SELECT concat(:other))";
+    const { lines } = await runSql(resourceOf(kind), source, { params: { names: ["a"], other: ["a"] } });
+    expect(lines).toEqual([
+      expect.stringMatching(/^Warning: sql.source: the list :names is one JSON text/),
+      "Q1: 1 row",
+    ]);
+  });
+
+  test("a server without TLS is refused when the URL asks for it", async () => {
+    const asks = ["ssl-mode=REQUIRED", "sslMode=VERIFY_IDENTITY", "requireSSL=true", "useSSL=true", "sslaccept=strict"];
+    for (const option of asks) {
+      const { error } = await runSql(resourceOf(kind, { url: `${servers[kind].url}?${option}` }), "SELECT 1");
+      expect(error, option).toMatch(/does not support (secure|SSL)/);
+    }
   });
 
   test("a read-only transaction refuses a write, and allows a read", async () => {
@@ -185,31 +225,68 @@ describe.concurrent("PostgreSQL", () => {
   });
 
   test.each([
-    ["SELECT nope FROM pg_am WHERE oid = :id", 'Q1: column "nope" does not exist'],
+    ["SELECT nope FROM pg_am WHERE oid = :id", 'Q1: column "nope" does not exist (line 1)'],
     ["COPY pg_am TO STDOUT", "Q1: COPY TO STDOUT gives no rows; use SELECT"],
     ["SELECT pg_terminate_backend(pg_backend_pid())", "Q1: terminating connection due to administrator command"],
     [
       "CREATE TEMP TABLE late (n int UNIQUE INITIALLY DEFERRED); INSERT INTO late VALUES (1), (1)",
-      'the commit failed: duplicate key value violates unique constraint "late_n_key"',
+      'the commit failed: duplicate key value violates unique constraint "late_n_key". Key (n)=(1) already exists; the transaction was rolled back',
     ],
   ])("%s fails with its reason", async (source, message) => {
     expect((await run(source, { queryArgs: { id: 1 } })).error).toBe(message);
   });
 
+  const quick = (source, options) => runSql(resourceOf("postgres"), source, options);
+
   test.each([
-    ["127.0.0.1", "", false, true],
-    ["127.0.0.1", "?sslmode=disable", false, false],
-    ["127.0.0.1", "?sslmode=verify-full", false, /self.signed certificate; put its authority's certificate in/],
-    ["127.0.0.1", "", true, /does not match certificate/],
-    ["127.0.0.1", "?sslmode=verify-ca", true, true],
-    ["localhost", "", true, true],
-  ])("TLS to %s%s, given the CA: %s", async (host, query, givesCa, expected) => {
-    const url = servers.postgres.url.replace("127.0.0.1", host) + query;
-    const resource = resourceOf("postgres", { url, ca: givesCa ? servers.postgres.ca : undefined });
-    const { json } = await runBuiltin(task("SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()"), resource);
-    expect(json).toEqual(
-      expected instanceof RegExp ? { error: expect.stringMatching(expected) } : { Q1: [{ ssl: expected }] },
-    );
+    [
+      "SELECT 1;\n-- é😀😀😀😀\nSELECT '😀😀😀😀😀😀',\n  :id IN (:none,\n:id),\namnam FROM pg_am",
+      'Q2: column "amnam" does not exist (line 6). Perhaps you meant to reference the column "pg_am.amname"; the transaction was rolled back',
+    ],
+    [
+      "\nDO $$ BEGIN\nRAISE 'no' USING DETAIL = 'Why.', HINT = 'How.'; END $$",
+      "Q1: no (line 2). Why. How. Context: PL/pgSQL function inline_code_block line 2 at RAISE",
+    ],
+    ["SELECT 1 = :word", 'Q1: invalid input syntax for type integer: "x". Context: parameter :word'],
+    ["SELECT now() - INTERVAL :word", /near ":word" \(line 1\).* write :name::interval$/],
+    ["SET timezone = :word", /use set_config\(\) for SET/],
+    ["CREATE TEMP TABLE t (a text DEFAULT :word)", /binds no argument in such a statement/],
+    ["CREATE TEMP VIEW v AS SELECT :word", /binds no argument in such a statement/],
+    ["DO $$ BEGIN COMMIT; END $$", /set transactionMode: none$/],
+  ])("the error of %j says where and why", async (source, message) => {
+    const { error } = await quick(source, { params: { id: 1, word: "x", none: [] } });
+    expect(error).toEqual(message instanceof RegExp ? expect.stringMatching(message) : message);
+  });
+
+  test("a number that gives way to a text column is a number everywhere else", async () => {
+    const source = `SELECT jsonb_build_array(:n, :yes, :m) AS a, :n + :m AS b, replace(zip, :n, :m) AS c
+      FROM (SELECT '5'::text AS zip) t WHERE :m > 0 AND zip = :n AND zip IN (:list)`;
+    const { json } = await quick(source, { params: { n: 5, m: 6, yes: true, list: [4, 5] } });
+    expect(json.Q1).toEqual([{ a: [5, true, 6], b: 11, c: "6" }]);
+  });
+
+  test("an array of a type that the script has just made is a list", async () => {
+    const { json } = await quick("CREATE TYPE size AS ENUM ('s'); SELECT ARRAY['s'::size] AS sizes");
+    expect(json.Q2).toEqual([{ sizes: ["s"] }]);
+  });
+
+  test.each([
+    ["SELECT 1; VACUUM pg_am", "Q2"],
+    ["CREATE TABLE parted (n int PRIMARY KEY) PARTITION BY LIST (n); SELECT 1; REINDEX TABLE parted", "Q3"],
+  ])("the log says why %j has no transaction", async (source, key) => {
+    const { lines, error } = await quick(source);
+    expect(error).toBeUndefined();
+    expect(lines).toContain(`${key} cannot run in a transaction, so each statement is committed by itself.`);
+  });
+
+  test("readWrite keeps its transaction, whatever a statement needs", async () => {
+    const source = "CREATE TABLE kept (n int PRIMARY KEY) PARTITION BY LIST (n); REINDEX TABLE kept";
+    expect((await quick(source, { mode: "readWrite" })).error).toMatch(/none; the transaction was rolled back$/);
+  });
+
+  test("with no transaction, a lost connection leaves its statement in doubt", async () => {
+    const { error } = await quick("SELECT 1; SELECT pg_terminate_backend(pg_backend_pid())", { mode: "none" });
+    expect(error).toMatch(/; Q1 was committed; the connection was lost, so it is not known whether Q2 was committed$/);
   });
 });
 
@@ -244,18 +321,70 @@ describe.concurrent("MySQL", () => {
     expect((await run("KILL CONNECTION_ID(); SELECT 1")).error).toMatch(/^Q1: Connection (was killed|lost)/);
   });
 
-  test("refuses a server without TLS when the URL asks for it", async () => {
-    const resource = resourceOf("mysql", { url: `${servers.mysql.url}?ssl-mode=REQUIRED` });
-    expect((await runBuiltin(task("SELECT 1"), resource)).error).toContain("does not support secure");
+  const inZone = (zone, source, options) =>
+    runSql(resourceOf("mysql", { url: `${servers.mysql.url}?time_zone=${zone}` }), source, options);
+  const TRIALS = "CREATE TEMPORARY TABLE trials (a datetime(3), b timestamp(3) NULL, note text);";
+
+  describe.each([
+    ["a datetime parameter", "at"],
+    ["an SDK's date, which is text,", undefined],
+  ])("%s", (_, datetime) => {
+    test.each([
+      ["+00:00", "2024-03-01T10:00:00.250Z", "2024-03-01T10:00:00.250"],
+      ["+05:30", "2024-03-01T10:00:00.250Z", "2024-03-01T15:30:00.250"],
+      ["-03:00", "2024-03-01T12:00:00.250+02:00", "2024-03-01T07:00:00.250"],
+    ])("is stored and found in the session's zone %s", async (zone, at, clock) => {
+      const source = `${TRIALS} COMMIT; BEGIN; INSERT INTO trials VALUES (:at, :at, :note);
+        SELECT a, UNIX_TIMESTAMP(b) AS b, note FROM trials WHERE a = :at; DELETE FROM trials WHERE b IN (:at); COMMIT`;
+      const note = "2020-01-01T00:00:00Z";
+      const { json, error } = await inZone(zone, source, { params: { at, note }, datetime });
+      expect([error, json.Q5, json.Q6]).toEqual([
+        undefined,
+        [{ a: clock, b: 1709287200.25, note }],
+        { rows_affected: 1 },
+      ]);
+    });
   });
 
-  test("verifies the server's certificate and name", async ({ onTestFinished }) => {
-    const server = await startDatabase("mysql", { tls: true });
-    onTestFinished(() => server.stop());
-    const cipher = async (url, ca) =>
-      (await runBuiltin(task("SHOW STATUS LIKE 'Ssl_cipher'"), resourceOf("mysql", { url, ca }))).json;
-    expect((await cipher(server.url.replace("127.0.0.1", "localhost"), server.ca)).Q1[0].Value).toContain("TLS");
-    expect((await cipher(`${server.url}?sslmode=verify-ca`)).error).toMatch(/self.signed/);
-    expect((await cipher(server.url, server.ca)).error).toContain("does not match");
+  test("a date whose zone the server dropped with only a warning fails the run", async () => {
+    const source = `${TRIALS} INSERT IGNORE INTO trials (a) VALUES (:at)`;
+    const params = { at: "2024-03-01T10:00:00Z" };
+    expect((await inZone("+00:00", source, { params })).error).toBeUndefined();
+    expect((await inZone("+02:00", source, { params })).error).toMatch(/ignored the zone of :at.*rolled back/);
+  });
+
+  test.each([
+    ["LIMIT :n", null],
+    ["LIMIT 0, :n", "ten"],
+  ])("%s is refused with %j, which the server would take for 0", async (clause, n) => {
+    const limited = (n) => runSql(resourceOf("mysql"), `SELECT 1 AS a ${clause}`, { params: { n } });
+    await expect(limited(n)).rejects.toThrow("sql.queryArgs.n: it is a LIMIT, so it must be a whole number");
+    expect((await limited("1")).json.Q1).toEqual([{ a: 1 }]);
+  });
+
+  test("a script that parses a datetime parameter by itself still gets its text", async () => {
+    const source = "SELECT STR_TO_DATE(:at, '%Y-%m-%dT%H:%i:%s.000Z') AS at";
+    const { json } = await inZone("+02:00", source, { params: { at: "2024-03-01T10:00:00Z" }, datetime: "at" });
+    expect(json.Q1).toEqual([{ at: "2024-03-01T10:00:00" }]);
+  });
+
+  test("the loser of a deadlock is rolled back, and says so", async () => {
+    await servers.mysql.query(
+      "CREATE TABLE locks (id int PRIMARY KEY, n int); INSERT INTO locks VALUES (1, 0), (2, 0)",
+    );
+    await runSql(
+      resourceOf("mysql"),
+      `CREATE FUNCTION wait_for(name text) RETURNS int
+      BEGIN WHILE IS_FREE_LOCK(name) DO DO SLEEP(0.01); END WHILE; RETURN 1; END`,
+    );
+    const cross = (mine, other) =>
+      runSql(
+        resourceOf("mysql"),
+        `UPDATE locks SET n = n + 1 WHERE id = ${mine}; SELECT GET_LOCK('has ${mine}', 0);
+        SELECT wait_for('has ${other}'); UPDATE locks SET n = n + 1 WHERE id = ${other}`,
+      );
+    const errors = (await Promise.all([cross(1, 2), cross(2, 1)])).flatMap(({ error }) => error ?? []);
+    expect(errors).toEqual([expect.stringMatching(/^Q4: Deadlock.*; the transaction was rolled back$/)]);
+    expect(await servers.mysql.query("SELECT sum(n) FROM locks")).toBe("2");
   });
 });

@@ -2,7 +2,7 @@
 import { randomInt } from "node:crypto";
 import { parseArgs } from "node:util";
 import { stringify } from "yaml";
-import { z } from "zod";
+import * as z from "zod";
 import { clusterUp } from "../harness/cluster/current.ts";
 import { install } from "../harness/deploy.ts";
 import { bundle } from "../harness/images.ts";

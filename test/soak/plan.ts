@@ -3,7 +3,7 @@ import fc from "fast-check";
 /** What one run does, and so what it must come to. */
 export interface PlannedRun {
   name: string;
-  kind: "docker" | "shell";
+  kind: "docker" | "shell" | "reused";
   /** It prints this many bursts of numbered appends, with a pause after each. */
   bursts: number;
   linesPerBurst: number;
@@ -29,7 +29,7 @@ export interface PlannedFault {
 
 export function planRuns(seed: number, count: number): PlannedRun[] {
   const run = fc.record({
-    kind: fc.constantFrom("docker", "shell"),
+    kind: fc.constantFrom("docker", "shell", "reused"),
     bursts: fc.integer({ min: 1, max: 6 }),
     // The largest take the output past what a status shows live, and past what it holds.
     linesPerBurst: fc.constantFrom(1, 10, 100, 2000),

@@ -7,7 +7,7 @@ import { outputOf, type PlannedRun } from "./plan.ts";
 export interface Seen {
   /** The first status with a final phase, and every one after it. */
   finals: TaskRunStatus[];
-  /** The UID of every pod that was made for it. */
+  /** One entry for each pod that was made for it or, with a pool, for each time that its script began. */
   pods: string[];
   /** Its output as the store gives it. */
   output: unknown;

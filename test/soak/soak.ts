@@ -1,14 +1,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Values } from "../../scripts/chart/values.ts";
 import type { TaskRun } from "../../operator/api/taskrun.ts";
 import { isAlreadyExists, unless } from "../../operator/kube/errors.ts";
+import type { Values } from "../../scripts/chart/values.ts";
 import { eventually } from "../harness/eventually.ts";
+import { answerJson, type MockApi, startApi } from "../harness/mock-api.ts";
 import type { TestNamespace } from "../harness/namespace.ts";
 import type { FaultProxy } from "../harness/proxy/proxy.ts";
+import { fullPool } from "../harness/warm.ts";
 import { inflict, LEASE_SECONDS } from "./faults.ts";
+import { Observer } from "./observer.ts";
 import { type FaultName, planFaults, type PlannedRun, planRuns, scriptOf } from "./plan.ts";
 import { breachesOf, isComplete } from "./promise.ts";
-import { Witness } from "./witness.ts";
 
 /** Short times, so that a soak spends its minutes on faults, not on waiting for recovery. */
 export const SOAK_VALUES: Values = {
@@ -30,6 +32,8 @@ export interface SoakResult {
   faults: Record<string, number>;
   phases: Record<string, number>;
   pods: number;
+  /** The attempts on a pod that had served another run. */
+  reused: number;
   /** The requests that the proxy harmed, by how. */
   strikes: FaultProxy["strikes"];
   /** Runs that were not cancelled, and whose OutputComplete is not True. */
@@ -42,13 +46,19 @@ function tally(counts: Record<string, number>, name: string): void {
 }
 
 /** Every call is repeated until it works, since the API server may be down. */
-async function play(plan: PlannedRun, namespace: TestNamespace, witness: Witness): Promise<void> {
+async function play(plan: PlannedRun, namespace: TestNamespace, observer: Observer, counter: MockApi): Promise<void> {
   const source = scriptOf(plan);
   const kind =
     plan.kind === "shell"
       ? { shell: { source } }
       : { docker: { image: "busybox:1.37", command: ["sh", "-c", `trap exit TERM\n${source}`] } };
-  const spec = { taskSpec: { ...kind, retries: plan.retries } };
+  const spec =
+    plan.kind === "reused"
+      ? {
+          taskRef: { name: `reused-${plan.retries}` },
+          params: { source: `curl -so /dev/null ${counter.url}/${plan.name}\n${source}` },
+        }
+      : { taskSpec: { ...kind, retries: plan.retries } };
   const { metadata } = await eventually(
     async () => (await unless(isAlreadyExists, namespace.start(plan.name, spec))) ?? namespace.getRun(plan.name),
   );
@@ -57,7 +67,7 @@ async function play(plan: PlannedRun, namespace: TestNamespace, witness: Witness
     await eventually(() => namespace.objects.patch("taskruns", plan.name, { spec: { cancel: true } }));
   }
   // One that never ends is reported with the other breaches.
-  await eventually(() => witness.finals.has(metadata.uid), { timeout: 180_000 }).catch(() => undefined);
+  await eventually(() => observer.finals.has(metadata.uid), { timeout: 180_000 }).catch(() => undefined);
 }
 
 async function outputOfRun({ metadata, status }: TaskRun, namespace: TestNamespace): Promise<unknown> {
@@ -68,15 +78,36 @@ async function outputOfRun({ metadata, status }: TaskRun, namespace: TestNamespa
 
 /** Runs seeded tasks under seeded faults, and checks the promise for each. The timing between the two is not seeded. */
 export async function soak(options: SoakOptions, namespace: TestNamespace, proxy: FaultProxy): Promise<SoakResult> {
-  const result: SoakResult = { faults: {}, phases: {}, pods: 0, strikes: proxy.strikes, unproven: [], breaches: [] };
+  const result: SoakResult = {
+    faults: {},
+    phases: {},
+    pods: 0,
+    reused: 0,
+    strikes: proxy.strikes,
+    unproven: [],
+    breaches: [],
+  };
   const plans = planRuns(options.seed, options.runs);
   const watching = new AbortController();
-  const witness = new Witness(namespace.name, watching.signal);
+  const observer = new Observer(namespace.name, watching.signal);
+
+  // A claim whose answer is lost labels a pool's pod for a run that it never gets, so those runs count their own starts.
+  const counter = await startApi(answerJson("{}"), { inCluster: true });
+  const podsOf = ({ kind, name }: PlannedRun, uid: string): string[] =>
+    kind === "reused"
+      ? counter.requests.map(({ url }) => url).filter((url) => url === `/${name}`)
+      : [...(observer.pods.get(uid) ?? [])];
+
+  for (const retries of [0, 1]) {
+    const [parameters, warm] = [[{ slug: "source", type: "longtext" }], { size: 2, runsPerPod: 20 }];
+    await namespace.task(`reused-${retries}`, { parameters, warm, retries, shell: { source: 'eval "$PARAM_SOURCE"' } });
+    await fullPool(namespace, `reused_${retries}`, warm.size);
+  }
 
   let isPlaying = true;
   const queue = plans.values();
   const player = async (): Promise<void> => {
-    for (const plan of queue) await play(plan, namespace, witness);
+    for (const plan of queue) await play(plan, namespace, observer, counter);
   };
   const harm = async (): Promise<void> => {
     for (const fault of planFaults(options.seed, options.faults)) {
@@ -96,14 +127,15 @@ export async function soak(options: SoakOptions, namespace: TestNamespace, proxy
     for (const plan of plans) {
       const run = await namespace.getRun(plan.name);
       const { metadata, status = {} } = run;
-      const finals = witness.finals.get(metadata.uid)?.concat(status) ?? [];
-      const pods = [...(witness.pods.get(metadata.uid) ?? [])];
+      const finals = observer.finals.get(metadata.uid)?.concat(status) ?? [];
+      const pods = podsOf(plan, metadata.uid);
       const breaches = breachesOf(plan, { finals, pods, output: await outputOfRun(run, namespace) });
       if (breaches.length > 0) {
         result.breaches.push(`${JSON.stringify(plan)}: ${breaches.join("; ")}\n${await namespace.describe(plan.name)}`);
       }
       tally(result.phases, status.phase ?? "none");
       result.pods += pods.length;
+      result.reused += status.attempts?.filter(({ turn = 0 }) => turn > 1).length ?? 0;
       if (!isComplete(status) && status.phase !== "Cancelled") {
         result.unproven.push(
           `${plan.name} (${plan.kind}): ${status.conditions?.find(({ type }) => type === "OutputComplete")?.message}`,
@@ -113,5 +145,6 @@ export async function soak(options: SoakOptions, namespace: TestNamespace, proxy
     return result;
   } finally {
     watching.abort();
+    counter.close();
   }
 }

@@ -21,3 +21,8 @@ spec:
 {{- define "airstrip.isOperator" -}}
 request.userInfo.username == 'system:serviceaccount:{{ .Release.Namespace }}:{{ include "airstrip.name" . }}'
 {{- end -}}
+
+{{/* Empty if Logins are off. `helm upgrade --reuse-values` leaves out any value that the release did not have before. */}}
+{{- define "airstrip.logins" -}}
+{{- if ne (toString .Values.server.logins) "false" }}on{{ end -}}
+{{- end -}}

@@ -7,7 +7,10 @@
 {{- end -}}
 {{- end -}}
 {{- range list "shell" "node" "python" -}}
-{{- $_ := set $settings.images . (get $.Values.images . | default (printf "%s-%s" (include "airstrip.image" $) .)) -}}
+{{- $_ := set $settings.images . (get $.Values.images . | default (include "airstrip.taskImage" (list $ .))) -}}
+{{- end -}}
+{{- if .Capabilities.APIVersions.Has "security.openshift.io/v1" -}}
+{{- $_ := set $settings.taskPods "assignUser" false -}}
 {{- end -}}
 {{- $service := printf "http://%s.%s.svc:8080" (include "airstrip.name" .) .Release.Namespace -}}
 {{- $_ := set $settings.server "internalUrl" (.Values.server.internalUrl | default $service) -}}

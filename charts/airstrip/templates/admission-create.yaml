@@ -20,6 +20,12 @@ spec:
       expression: authorizer.group('airstrip.dev').resource('runbooks').namespace(request.namespace)
     - name: tasks
       expression: authorizer.group('airstrip.dev').resource('tasks').namespace(request.namespace)
+    # A backup tool brings back others' runs, and children. Whoever may write a run's status is trusted as one.
+    - name: restored
+      expression: >-
+        has(object.metadata.annotations) && 'airstrip.dev/mark' in object.metadata.annotations &&
+        authorizer.group('airstrip.dev').resource(request.resource.resource).subresource('status')
+        .namespace(request.namespace).check('update').allowed()
   validations:
     - expression: "!has(variables.spec.taskRef) || variables.tasks.name(variables.spec.taskRef.name).check('execute').allowed()"
       reason: Forbidden
@@ -36,11 +42,16 @@ spec:
       messageExpression: >-
         request.userInfo.username + ' may not run an inline taskSpec; use taskRef, or get the verb "create" on ' +
         'tasks.airstrip.dev in the namespace ' + request.namespace
-    - expression: "!has(variables.spec.runner) || variables.spec.runner == request.userInfo.username"
+    - expression: "!has(variables.spec.runner) || variables.spec.runner == request.userInfo.username || variables.restored"
       reason: Forbidden
       messageExpression: >-
         'spec.runner must be your own user name, ' + request.userInfo.username + ', or be left out'
-    - expression: "!has(variables.spec.parent)"
+    {{- if (.Values.admission).requireRunner }}
+    - expression: has(variables.spec.runner) || variables.restored
+      reason: Forbidden
+      messageExpression: "'every run must say who asked for it; set spec.runner to ' + request.userInfo.username"
+    {{- end }}
+    - expression: "!has(variables.spec.parent) || variables.restored"
       reason: Forbidden
       message: spec.parent is set by the operator alone, on a run that another run starts; leave it out
 ---

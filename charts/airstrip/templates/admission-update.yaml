@@ -10,7 +10,7 @@ spec:
   failurePolicy: Fail
   matchConstraints:
     resourceRules:
-      - {apiGroups: [airstrip.dev], apiVersions: ["*"], resources: [taskruns, runbookruns, formanswers], operations: [UPDATE]}
+      - {apiGroups: [airstrip.dev], apiVersions: ["*"], resources: [taskruns, runbookruns, formanswers, approvals], operations: [UPDATE]}
   variables:
     - {name: new, expression: dyn(object).spec}
     - {name: old, expression: dyn(oldObject).spec}

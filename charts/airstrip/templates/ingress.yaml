@@ -4,9 +4,8 @@ apiVersion: networking.k8s.io/v1
 kind: Ingress
 metadata:
   {{- include "airstrip.metadata" . | nindent 2 }}
-  {{- with .Values.ingress.annotations }}
-  annotations: {{ toJson . }}
-  {{- end }}
+  {{- /* A session's cookie holds the person's groups. With 100 of Entra ID's, it passes nginx's default of 4k. */}}
+  annotations: {{ merge (dict) (.Values.ingress.annotations | default dict) (dict "nginx.ingress.kubernetes.io/proxy-buffer-size" "8k") | toJson }}
 spec:
   {{- with .Values.ingress.className }}
   ingressClassName: {{ quote . }}

@@ -22,8 +22,8 @@ rules:
     resources: [taskruns, runbookruns]
     verbs: [get, list, watch, create, patch, delete]
   - apiGroups: [airstrip.dev]
-    resources: [formanswers]
-    verbs: [get, list, watch, create, delete]
+    resources: [formanswers, approvals]
+    verbs: [get, list, watch, create, patch, delete]
   - apiGroups: [airstrip.dev]
     resources: [tasks/status, taskruns/status, runbooks/status, runbookruns/status]
     verbs: [update, patch]
@@ -40,8 +40,11 @@ rules:
     resources: [configmaps]
     verbs: [patch]
   - apiGroups: [""]
+    resources: [resourcequotas]
+    verbs: [list, watch]
+  - apiGroups: [""]
     resources: [events]
-    verbs: [create, patch]
+    verbs: [create, patch, list]
 {{- range .Values.watchNamespaces | uniq | default (list "") }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -69,7 +72,13 @@ rules:
     verbs: [get, list, watch, create, update]
   - apiGroups: [""]
     resources: [secrets]
-    resourceNames: [{{ $name }}-key]
+    resourceNames:
+      - {{ $name }}-key
+      {{- range .Values.signingKeys }}
+      {{- if ne (int .) 1 }}
+      - {{ $name }}-key-{{ int . }}
+      {{- end }}
+      {{- end }}
     verbs: [get]
   # RBAC cannot limit a create to one name.
   - apiGroups: [""]

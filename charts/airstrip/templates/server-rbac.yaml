@@ -37,10 +37,20 @@ rules:
     resources: [services/proxy]
     resourceNames: ["{{ $name }}:http"]
     verbs: [get, create, update]
+  {{- if .Values.rbac.portForward }}
+  - apiGroups: [discovery.k8s.io]
+    resources: [endpointslices]
+    verbs: [list]
+  - apiGroups: [""]
+    resources: [pods/portforward]
+    verbs: [get, create]
+  {{- end }}
+  {{- if include "airstrip.logins" . }}
   - apiGroups: [airstrip.dev]
     resources: [logins]
     verbs: [create]
-{{- with .Values.rbac.signInGroups }}
+  {{- end }}
+{{- with include "airstrip.signInGroups" . | fromJsonArray }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding

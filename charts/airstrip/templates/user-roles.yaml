@@ -11,7 +11,7 @@ metadata:
     {{- end }}
 rules:
   - apiGroups: [airstrip.dev]
-    resources: [tasks, taskruns, runbooks, runbookruns, formanswers]
+    resources: [tasks, taskruns, runbooks, runbookruns, formanswers, approvals]
     verbs: [get, list, watch]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -45,10 +45,13 @@ rules:
     resources: [tasks, runbooks]
     verbs: [execute]
   - apiGroups: [airstrip.dev]
-    resources: [runbooks]
+    resources: [tasks, runbooks]
     verbs: [answer]
   - apiGroups: [airstrip.dev]
-    resources: [formanswers]
+    resources: [tasks]
+    verbs: [approve]
+  - apiGroups: [airstrip.dev]
+    resources: [formanswers, approvals]
     verbs: [get, list, watch, create]
 ---
 # Apart from -run, so that one person can start a runbook and another approve it.
@@ -63,8 +66,28 @@ rules:
     resources: [runbooks]
     verbs: [get, list, watch, answer]
   - apiGroups: [airstrip.dev]
+    resources: [tasks]
+    verbs: [answer]
+  - apiGroups: [airstrip.dev]
     resources: [formanswers]
     verbs: [get, list, watch, create]
   - apiGroups: [airstrip.dev]
     resources: [runbookruns]
+    verbs: [get, list, watch]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: {{ $name }}-approve
+  labels:
+    {{- include "airstrip.labels" . | nindent 4 }}
+rules:
+  - apiGroups: [airstrip.dev]
+    resources: [tasks]
+    verbs: [get, list, watch, approve]
+  - apiGroups: [airstrip.dev]
+    resources: [approvals]
+    verbs: [get, list, watch, create]
+  - apiGroups: [airstrip.dev]
+    resources: [taskruns]
     verbs: [get, list, watch]

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { API_PATH, type Route, ROUTES, TOKEN_HEADER } from "./routes.ts";
 import * as runbookSchemas from "./runbook-schemas.ts";
 import * as schemas from "./schemas.ts";

@@ -1,4 +1,5 @@
-import type { z } from "zod";
+import type * as z from "zod";
+import * as people from "./people-schemas.ts";
 import * as runbooks from "./runbook-schemas.ts";
 import * as schemas from "./schemas.ts";
 
@@ -64,10 +65,17 @@ export const ROUTES = {
     reply: schemas.runListSchema,
   },
   getRun: { method: "get", path: RUN, summary: "One run, without its output.", reply: schemas.runViewSchema },
+  getRunParams: {
+    method: "get",
+    path: `${RUN}/params`,
+    summary: "A run's parameters, with the defaults of the task's version that it is pinned to.",
+    reply: schemas.runParamsSchema,
+  },
   runAgain: {
     method: "post",
     path: `${RUN}/again`,
-    summary: "Starts a run like this one, with the body's values laid over its own. Secrets must be given again.",
+    summary:
+      "Starts a run like this one, with the body's values laid over its own. Secrets that were typed must be given again.",
     body: schemas.runAgainSchema,
     reply: schemas.runViewSchema,
   },
@@ -96,6 +104,44 @@ export const ROUTES = {
     path: `${RUN}/files/{id}`,
     summary: "A fresh URL for a file that the run was given or made.",
     reply: schemas.fileSchema,
+  },
+  inbox: {
+    method: "get",
+    path: "/inbox",
+    summary: "The requests, prompts and forms that wait for the caller.",
+    query: people.inboxQuerySchema,
+    reply: people.inboxSchema,
+  },
+  decide: {
+    method: "post",
+    path: `${RUN}/approval`,
+    summary: "Approves or rejects a run that is waiting. The first decision stands.",
+    body: people.decideSchema,
+    reply: schemas.runViewSchema,
+  },
+  listInteractions: {
+    method: "get",
+    path: `${RUN}/interactions`,
+    summary: "The prompts and displays that the task has made, without their content.",
+    reply: people.interactionsSchema,
+  },
+  getDisplay: {
+    method: "get",
+    path: `${RUN}/displays/{id}`,
+    summary: "A display, as the exact JSON text that the SDK sent.",
+  },
+  getPrompt: {
+    method: "get",
+    path: `${RUN}/prompts/{id}`,
+    summary: "What a prompt asks, and its answer.",
+    reply: people.promptViewSchema,
+  },
+  answerPrompt: {
+    method: "post",
+    path: `${RUN}/prompts/{id}`,
+    summary: "Answers or declines a prompt, once.",
+    body: people.answerPromptSchema,
+    reply: people.interactionsSchema,
   },
   createUpload: {
     method: "post",
@@ -158,7 +204,7 @@ export const ROUTES = {
   answerForm: {
     method: "post",
     path: `${RUNBOOK_RUN}/answers/{block}`,
-    summary: "Answers a form, once. The run goes on a moment later.",
+    summary: "Answers or rejects a form, once. The run goes on a moment later.",
     body: runbooks.answerSchema,
     reply: runbooks.runbookRunViewSchema,
   },

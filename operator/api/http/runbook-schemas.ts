@@ -1,9 +1,17 @@
 // The bodies of the routes for runbooks.
-import { z } from "zod";
+import * as z from "zod";
+import { commentSchema, decisionSchema } from "../decision.ts";
 import { timestamp } from "../meta.ts";
 import { BLOCK_KINDS } from "../runbook.ts";
 import { BLOCK_STATES } from "../runbookrun.ts";
-import { createRunSchema, runQuerySchema, runSummarySchema, runViewSchema, taskViewSchema } from "./schemas.ts";
+import {
+  createRunSchema,
+  runParamsSchema,
+  runQuerySchema,
+  runSummarySchema,
+  runViewSchema,
+  taskViewSchema,
+} from "./schemas.ts";
 
 const blockOutline = z.object({
   slug: z.string(),
@@ -14,11 +22,12 @@ const blockOutline = z.object({
 });
 
 export const runbookViewSchema = taskViewSchema
-  .pick({ namespace: true, slug: true, description: true, parameters: true, canExecute: true })
+  .pick({ namespace: true, slug: true, description: true, parameters: true, canExecute: true, triggerProblem: true })
   .extend({
     name: z.string().describe("The Runbook's name, which URLs use."),
     title: z.string().describe("spec.name, or else the Runbook's name."),
     blocks: z.array(blockOutline),
+    schedules: taskViewSchema.shape.schedules.optional(),
     problem: z.string().optional().describe("Why the runbook cannot run. Absent when it can."),
   });
 export type RunbookView = z.infer<typeof runbookViewSchema>;
@@ -58,22 +67,33 @@ const blockView = blockOutline.extend({
       parametersText: z.string().describe("The parameters with their options filled in, as exact JSON text."),
       configNames: z.array(z.string()).describe("The config variables that those can name."),
       expiresAt: timestamp,
+      isBarred: z.boolean().optional().describe("Whether the caller started the run, and may therefore only reject."),
       refused: z.string().optional().describe("Why the last answer was refused."),
+      refusedUid: z.string().optional().describe("That answer's UID, which tells one refusal from the next."),
     })
     .optional()
     .describe("What a form asks for, while it waits."),
   answer: z
-    .object({ answeredBy: z.string(), paramsText: z.string().describe("The values, as exact JSON text.") })
+    .object({
+      answeredBy: z.string(),
+      paramsText: z.string().describe("The values, as exact JSON text."),
+      comment: z.string().optional(),
+    })
     .optional(),
 });
 export type BlockView = z.infer<typeof blockView>;
 
 export const runbookRunViewSchema = runbookRunSummarySchema.extend({
   ...runViewSchema.pick({ paramsText: true, secretParams: true, cancelRequested: true, canCancel: true }).shape,
+  defaultsText: runParamsSchema.shape.defaultsText.optional(),
   title: z.string().describe("The runbook's title when the run began."),
   blocks: z.array(blockView).describe("Empty until the parameters have passed their checks."),
   canAnswer: z.boolean().describe("Whether the caller may answer its forms."),
 });
 export type RunbookRunView = z.infer<typeof runbookRunViewSchema>;
 
-export const answerSchema = createRunSchema.pick({ params: true });
+export const answerSchema = createRunSchema.pick({ params: true }).extend({
+  uid: z.string().min(1).optional().describe("The UID of the run that was read."),
+  decision: decisionSchema.optional().describe("reject ends the run. The default is approve."),
+  comment: commentSchema.optional(),
+});

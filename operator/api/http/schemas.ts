@@ -1,9 +1,11 @@
 // The bodies of the HTTP API. The server, the web page, the CLI and the OpenAPI file all take them from here.
-import { z } from "zod";
+import * as z from "zod";
 import { cacheAge } from "../cache.ts";
+import { approvalStatusSchema, commentSchema } from "../decision.ts";
 import { conditionSchema, stringMap, timestamp } from "../meta.ts";
 import { parameterSchema } from "../parameter.ts";
-import { PHASES } from "../taskrun-status.ts";
+import { outputDisplaySchema } from "../output-display.ts";
+import { PHASES, shownValueSchema } from "../taskrun-status.ts";
 
 export const ERROR_STATUS = {
   BadRequest: 400,
@@ -14,7 +16,9 @@ export const ERROR_STATUS = {
   LimitReached: 400,
   Unauthenticated: 401,
   Forbidden: 403,
+  LoginsOff: 403,
   NotFound: 404,
+  Stalled: 408,
   Conflict: 409,
   Gone: 410,
   TooLarge: 413,
@@ -40,6 +44,20 @@ export const meSchema = z.object({
 });
 export type Me = z.infer<typeof meSchema>;
 
+const triggerView = z.object({
+  slug: z.string(),
+  name: z.string().optional(),
+  description: z.string().optional(),
+  lastRun: z.string().optional(),
+  lastRunAt: timestamp.optional(),
+  lastPhase: z.enum(PHASES).optional(),
+  lapse: z
+    .object({ at: timestamp, message: z.string() })
+    .optional()
+    .describe("The latest tick that was missed, or delivery or event that was refused."),
+});
+export type TriggerView = z.infer<typeof triggerView>;
+
 export const taskViewSchema = z.object({
   namespace: z.string(),
   name: z.string().describe("The Task's name, which URLs use."),
@@ -49,19 +67,41 @@ export const taskViewSchema = z.object({
   kind: z.string().describe("docker, shell, node and so on."),
   parameters: z.array(parameterSchema),
   schedules: z.array(
-    z.object({
-      slug: z.string(),
+    triggerView.extend({
       cron: z.string(),
       timeZone: z.string().optional(),
-      name: z.string().optional(),
-      description: z.string().optional(),
+      suspend: z.boolean().optional(),
       nextTime: timestamp.optional(),
-      lastRun: z.string().optional(),
     }),
   ),
+  webhooks: z
+    .array(
+      triggerView.extend({
+        scheme: z.string().optional(),
+        url: z
+          .string()
+          .optional()
+          .describe("Only a path if the server has no public address. Absent if it is a secret from the caller."),
+      }),
+    )
+    .optional(),
+  subscriptions: z
+    .array(
+      triggerView.extend({
+        events: z.array(z.string()),
+        of: z.array(z.string()).optional().describe("The slugs of the tasks and runbooks. Absent for all."),
+        leftOut: z.int().optional(),
+      }),
+    )
+    .optional(),
   allowCachedMaxAge: z.int(),
+  requireRequests: z.boolean().optional().describe("Whether its runs wait for an approval."),
   version: z.string().optional(),
+  group: z.string().optional(),
+  hidden: z.boolean().optional(),
+  outputDisplay: outputDisplaySchema.optional(),
   problem: z.string().optional().describe("Why the task cannot run. Absent when it can."),
+  triggerProblem: z.string().optional().describe("What is wrong with a trigger, which keeps nobody from running it."),
   canExecute: z.boolean().describe("Whether the caller may run it."),
 });
 export type TaskView = z.infer<typeof taskViewSchema>;
@@ -86,6 +126,7 @@ export const runAgainSchema = z.strictObject({
   allowCachedMaxAge: cacheAge.optional().describe("Seconds. The default here is 0, which always runs."),
   constraints: stringMap.optional().describe("Node labels, in addition to the task's."),
   timeout: z.int().min(1).optional().describe("Seconds. It can only shorten the task's timeout."),
+  reason: commentSchema.optional().describe("Why the run is asked for. An approver sees it."),
   origin: z.enum(["api", "cli", "web"]).optional().describe("What the run is labelled as made by. The default is api."),
 });
 export const createRunSchema = runAgainSchema.extend({ task: z.string().min(1).describe("The Task's name.") });
@@ -101,8 +142,19 @@ export const runSummarySchema = z.object({
   reason: z.string().optional(),
   message: z.string().optional(),
   runner: z.string().optional(),
-  origin: z.string().optional().describe("cli, web, sdk, api, schedule, options or runbook. Absent for a manifest."),
+  origin: z
+    .string()
+    .optional()
+    .describe(
+      "cli, web, sdk, api, schedule, webhook, subscription, options, runbook or preview. Absent for a manifest.",
+    ),
   schedule: z.string().optional(),
+  trigger: z.string().optional().describe("The slug of the schedule, webhook or subscription that started it."),
+  values: z
+    .array(shownValueSchema.extend({ name: z.string().optional().describe("The parameter's name.") }))
+    .optional()
+    .describe("Those that are not secret, cut short, once they have passed their checks."),
+  cancelledBy: z.string().optional(),
   parent: z.string().optional().describe("The name of the run that started this one."),
   runbookRun: z.string().optional().describe("The name of the runbook run that started this one."),
   cachedFrom: z.string().optional().describe("The name of the run whose result was reused."),
@@ -142,10 +194,31 @@ export const runViewSchema = runSummarySchema.extend({
   warnings: z.array(z.string()),
   warningCount: z.int(),
   cacheMiss: z.string().optional().describe("Why a run that could have come from the cache did not."),
+  request: z
+    .object({
+      reason: z.string().optional().describe("Why the run was asked for."),
+      isOpen: z.boolean().describe("Whether it is waiting for a decision."),
+      expiresAt: timestamp,
+      preview: z.object({ name: z.string(), uid: z.string() }).optional().describe("The dry run."),
+      obstacle: z.string().optional().describe("Why the caller may not approve it."),
+      refused: z.string().optional().describe("Why the last Approval was refused."),
+    })
+    .optional()
+    .describe("Present if the task has requireRequests."),
+  approval: approvalStatusSchema.omit({ uid: true }).optional(),
+  openPrompts: z.array(z.string()).optional().describe("The ids of those that wait for an answer."),
+  promptCount: z.int().optional(),
+  displayCount: z.int().optional(),
   cancelRequested: z.boolean(),
   canCancel: z.boolean().describe("Whether the run is active and the caller may cancel it."),
 });
 export type RunView = z.infer<typeof runViewSchema>;
+
+export const runParamsSchema = runViewSchema.pick({ paramsText: true, secretParams: true }).extend({
+  defaultsText: z
+    .string()
+    .describe("For each parameter that was left unset, the default that the run took or null, as exact JSON text."),
+});
 
 export const runQuerySchema = z.strictObject({
   task: z.string().optional().describe("A Task's name."),
@@ -153,6 +226,11 @@ export const runQuerySchema = z.strictObject({
   runner: z.string().optional(),
   origin: z.string().optional(),
   parent: z.string().optional().describe("A run's name: lists its children."),
+  search: z
+    .string()
+    .max(200)
+    .optional()
+    .describe("Words that must all be in the run's values, its name or its task's."),
   limit: z.coerce.number().int().min(1).max(500).default(50),
   after: z.string().optional().describe("The `next` of the page before."),
 });
@@ -187,6 +265,10 @@ export const logEventSchema = z.discriminatedUnion("type", [
     time: z.string(),
     kind: z.enum(["text", "protocol", "warning", "notice"]).describe("Warnings and notices are Airstrip's own."),
     text: z.string(),
+    unfinished: z
+      .literal(true)
+      .optional()
+      .describe("The line had no end yet, so a later one may repeat or replace it."),
   }),
   ping,
   end,

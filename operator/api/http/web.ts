@@ -1,5 +1,5 @@
 // What the web page and its two hosts, the operator and `airstrip ui`, agree on beside the API.
-import { z } from "zod";
+import * as z from "zod";
 
 /**
  * On every call that the page makes. Another site cannot add a header without a consent that we never give. Under
@@ -25,10 +25,13 @@ export const signInMethodsSchema = z.object({
   oidc: z.string().optional(),
   /** Why the last attempt through the provider failed. */
   problem: z.string().optional(),
+  /** What the person who is signed in should know of their session. */
+  notice: z.string().optional(),
 });
 export type SignInMethods = z.infer<typeof signInMethodsSchema>;
 
 export const PAGES = {
+  inbox: (namespace: string): string => `/ns/${encodeURIComponent(namespace)}/inbox`,
   tasks: (namespace: string): string => `/ns/${encodeURIComponent(namespace)}/tasks`,
   task: (namespace: string, name: string): string => `${PAGES.tasks(namespace)}/${encodeURIComponent(name)}`,
   runs: (namespace: string): string => `/ns/${encodeURIComponent(namespace)}/runs`,

@@ -49,9 +49,9 @@ async function make(entry: string, root: string, withSdk: boolean): Promise<Bund
       banner: {
         js: 'import { createRequire as __requireFor } from "node:module"; const require = __requireFor(import.meta.url);',
       },
-      plugins: [sdk(root, withSdk), anyEncoding],
+      plugins: [sdk(root, withSdk), withoutViews, anyEncoding],
     });
-    const inputs = Object.keys(metafile.inputs).filter((input) => !input.startsWith("sdk:"));
+    const inputs = Object.keys(metafile.inputs).filter((input) => !/^(sdk|view):/.test(input));
     const sources = inputs.filter((input) => !input.includes("node_modules/")).map((input) => join(root, input));
     return { code: outputFiles[0]?.text ?? "", sources, packages: sources.length < inputs.length };
   };
@@ -84,6 +84,20 @@ function sdk(root: string, withSdk: boolean): Plugin {
     },
   };
 }
+
+/** A task may share its file with a view, whose components and styles only a browser could load. */
+const withoutViews: Plugin = {
+  name: "views",
+  setup(plugin) {
+    const filter = /^@airplane\/views($|\/)|\.(s?css|svg|png|jpe?g|gif|webp|woff2?)$/;
+    plugin.onResolve({ filter }, ({ path, importer }) =>
+      path.startsWith("@airplane/") || /\.[jt]sx$/.test(importer) ? { path, namespace: "view" } : undefined,
+    );
+    plugin.onLoad({ filter: /^/, namespace: "view" }, () => ({
+      contents: "module.exports = Object.create(new Proxy({}, { get: () => () => null }));",
+    }));
+  },
+};
 
 const anyEncoding: Plugin = {
   name: "encoding",

@@ -1,15 +1,15 @@
 // From Airplane's definition to a Task. Most fields are the same; whatever is left behind is named.
-import { KIND_NAMES } from "../../api/kinds.ts";
 import { API_VERSION, slugFromName, TASK_CONTAINER } from "../../api/names.ts";
 import { PARAMETER_TYPES } from "../../api/parameter.ts";
 import { toNative } from "../../json/exact.ts";
 import { mayBeRounded } from "../../params/numbers.ts";
 import { normalise } from "../../params/types.ts";
+import { KINDS } from "../../task/kind-of.ts";
 import { FileError, type Findings, type Located, type Path } from "../files/findings.ts";
 import { isObject, valueAt, withoutNulls } from "../files/schema-problems.ts";
 import { withCode } from "./code.ts";
 import type { Definition, ImportOptions } from "./definition.ts";
-import { IMAGE_DECIDES } from "./project.ts";
+import { DEFAULT_SETTINGS } from "../../api/settings.ts";
 
 type Fields = Record<string, unknown>;
 
@@ -21,41 +21,44 @@ interface Unsupported {
 }
 
 const BY_RBAC = { why: "Kubernetes RBAC decides who may run a task and see its runs", restrictsAccess: true } as const;
-const NO_APPROVALS = { why: "there are no approvals", restrictsAccess: true } as const;
 
 const UNSUPPORTED: Record<string, Unsupported> = {
   permissions: { ...BY_RBAC, matters: (value) => value !== "team_access" },
   defaultRunPermissions: { ...BY_RBAC, matters: (value) => value !== "task-viewers" },
   restrictCallers: { ...BY_RBAC, matters: (value) => !Array.isArray(value) || value.length > 0 },
-  requireRequests: { ...NO_APPROVALS, matters: (value) => value !== false },
-  allowSelfApprovals: { ...NO_APPROVALS, matters: (value) => value !== true },
-  runtime: { why: "every task runs as one process in a pod", matters: (value) => value !== "" && value !== "standard" },
-  webhooks: { why: "there are no webhooks; call the HTTP API" },
-  outputDisplay: { why: "output is shown by its shape" },
+  runtime: {
+    why: "every task runs as one process in a pod",
+    matters: (value) => !["", "standard", "workflow"].includes(String(value)),
+  },
   sdkVersion: { why: "the image or the bundle has the SDK" },
 };
-const UNSUPPORTED_IN_KIND = ["base", "nodeVersion", "pythonVersion"];
 
 /** A Task manifest whose faults are reported at their places in the definition. */
 export async function convert(definition: Definition, findings: Findings, options: ImportOptions): Promise<Located> {
   const { slug, runnerConfig, ...given } = withoutNulls(definition.value) as Fields;
+  const hooks = valueAt(definition.value, ["webhooks"]);
+  // `slug:` with nothing after it is a webhook too.
+  if (isObject(hooks) && isObject(given.webhooks))
+    given.webhooks = { ...Object.fromEntries(Object.keys(hooks).map((name) => [name, {}])), ...given.webhooks };
   if (typeof slug !== "string") throw new FileError(definition.where(["slug"]), "slug: give the task a slug, as text");
   const spec = Object.fromEntries(Object.entries(given).filter(([key]) => !Object.hasOwn(UNSUPPORTED, key)));
   nameUnsupported(definition, given, findings, options);
+  // Airplane's tools write out these defaults, which would only change the task's version.
+  if (spec.requireRequests === false) delete spec.requireRequests;
+  if (spec.allowSelfApprovals === true) delete spec.allowSelfApprovals;
   if (Array.isArray(spec.parameters)) spec.parameters = spec.parameters.map(withNormalDefault);
+  if (Array.isArray(spec.webhooks)) spec.webhooks = webhooksBySlug(definition, spec.webhooks);
+  if (given.runtime === "workflow") spec.timeout = workflowTimeout(definition, spec.timeout, findings);
+  if (isObject(spec.outputDisplay)) spec.outputDisplay = withoutActions(definition, spec.outputDisplay, findings);
   if (runnerConfig !== undefined) spec.podTemplate = podTemplate(definition, runnerConfig);
 
-  for (const kind of KIND_NAMES) {
+  for (const kind of KINDS.keys()) {
     const fields = spec[kind];
     if (!isObject(fields)) continue;
     // Older definitions attach config variables inside the kind.
     const { configs, ...rest } = fields;
     if (configs !== undefined) spec.configs = [...new Set([spec.configs ?? [], configs].flat())];
-    for (const key of UNSUPPORTED_IN_KIND.filter((name) => name in rest)) {
-      findings.at("warning", definition, { path: [kind, key], message: `not carried over: ${IMAGE_DECIDES}` });
-      delete rest[key];
-    }
-    spec[kind] = await withCode(definition, kind, rest, findings);
+    spec[kind] = await withCode(definition, kind, rest, findings, options);
   }
 
   // A bad slug is reported as that, and not again as a bad name.
@@ -92,6 +95,42 @@ function withNormalDefault(parameter: unknown): unknown {
   return normal?.ok && !mayBeRounded(toNative(normal.value), false)
     ? { ...parameter, default: toNative(normal.value) }
     : parameter;
+}
+
+/** Airplane gave a workflow 60 days. */
+function workflowTimeout(definition: Definition, own: unknown, findings: Findings): unknown {
+  const { maxTimeoutSeconds: most } = DEFAULT_SETTINGS.limits;
+  const timeout = own === undefined || (typeof own === "number" && own > most) ? most : own;
+  const time = timeout === most ? `the longest timeout, ${most / 3600} hours,` : "its timeout";
+  const message = `not carried over: a workflow runs as one process in a pod, with ${time} for all its sleeps and waits; split a longer one into scheduled tasks`;
+  findings.at("warning", definition, { path: ["runtime"], message });
+  return timeout;
+}
+
+function withoutActions(
+  definition: Definition,
+  { actions, rowActions, ...display }: Fields,
+  findings: Findings,
+): Fields {
+  for (const [field, list] of Object.entries({ actions, rowActions })) {
+    const message = "not carried over: an output has no buttons; put a link to the task in it";
+    if ([list ?? []].flat().length > 0) findings.at("warning", definition, { path: ["outputDisplay", field], message });
+  }
+  return display;
+}
+
+/** A list has slugs or, from Python, objects with one. */
+function webhooksBySlug(definition: Definition, list: unknown[]): Fields | undefined {
+  const entries = list.map((item, index) => {
+    const { slug, ...rest } = isObject(item) ? item : { slug: item };
+    if (typeof slug !== "string")
+      throw new FileError(
+        definition.where(["webhooks", index]),
+        `webhooks[${index}]: give the webhook a slug, as text`,
+      );
+    return [slug, rest] as const;
+  });
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
 function podTemplate(definition: Definition, runnerConfig: unknown): Fields | undefined {

@@ -1,46 +1,58 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import pLimit from "p-limit";
+import { messageOf } from "../../api/errors.ts";
 import { findCondition } from "../../api/meta.ts";
 import { API_VERSION } from "../../api/names.ts";
 import type { Task } from "../../api/task.ts";
 import { type Client, withQuery } from "../../kube/client.ts";
-import { ApiError, messageOf } from "../../kube/errors.ts";
+import { ApiError } from "../../kube/errors.ts";
 import { pathOf, type Resource } from "../../kube/resources.ts";
 import { describeSize } from "../../output/bytes.ts";
-import { NOT_INSTALLED, openCluster } from "../cluster.ts";
-import type { DeployOptions } from "../deploy.ts";
-import { checkManifests, type Manifest } from "../files/check.ts";
-import { Findings, plural } from "../files/findings.ts";
+import { accept, refuse } from "../../params/result.ts";
+import { findCluster, NOT_INSTALLED, openCluster } from "../cluster.ts";
+import type { DeployOptions } from "../options.ts";
+import { checkManifests } from "../files/check.ts";
+import { Findings, type Manifest, plural } from "../files/findings.ts";
 import { loadManifests } from "../files/load.ts";
 import { formatResources, toYaml } from "../files/print.ts";
 import { isObject, valueAt } from "../files/schema-problems.ts";
-import { print } from "../print.ts";
+import { print, printData } from "../print.ts";
 import { defaultSandbox } from "../sandbox.ts";
 import { note } from "../terminal.ts";
+import { python as pythonKind } from "../../task/kinds/python.ts";
+import { taskSpecSchema } from "../../task/schemas.ts";
+import { missingFor } from "./needs.ts";
+import { withPins } from "./pin.ts";
 
 /** Client-side `kubectl apply` keeps a copy of the object in an annotation, and annotations hold this much. */
 const CLIENT_APPLY_BYTES = 256 * 1024;
 const READY_MS = 15_000;
 const AT_ONCE = 8;
 
-/** Nothing is applied unless everything converts. */
+/** Unless it is to keep going, nothing is applied until everything converts. */
 export async function deploy(paths: string[], options: DeployOptions): Promise<void> {
-  const manifests = await prepare(paths, options);
+  const { manifests, errors } = await prepare(paths, options);
   const objects = manifests.map(({ value }) => inNamespace(value, options.namespace));
   if (!options.dryRun) await applyAll(manifests, options);
   else if (!options.output)
     for (const manifest of manifests) await print(process.stdout, `${labelOf(manifest)} converts (dry run)\n`);
-  if (options.output) await print(process.stdout, formatResources(objects, options.output));
+  if (options.output) await printData(process.stdout, [formatResources(objects, options.output)]);
+  if (errors.length > 0) throw new Error(`these were left out, for the errors above:\n  ${errors.join("\n  ")}`);
 }
 
-async function prepare(paths: string[], options: DeployOptions): Promise<Manifest[]> {
+async function prepare(paths: string[], options: DeployOptions): Promise<{ manifests: Manifest[]; errors: string[] }> {
   const findings = new Findings();
-  const documents = await loadManifests(paths, findings, { ...options, skipFoundManifests: true });
+  // A dry run needs no kubeconfig.
+  const namespace = options.namespace ?? (await findCluster(options).catch(() => undefined))?.namespace;
+  const documents = await loadManifests(paths, findings, { ...options, namespace, skipFoundManifests: true });
   const definitions = documents.filter((document) => {
     const isRun = String(valueAt(document.value, ["kind"])).endsWith("Run");
     if (isRun) findings.add("warning", document.where([]), "deploy starts no runs; use kubectl or airstrip run");
     return !isRun;
   });
-  const manifests = await checkManifests(definitions, findings, defaultSandbox());
+  const checked = await checkManifests(definitions, findings, defaultSandbox());
+  const isToPin = options.pin !== false && (options.keepGoing === true || findings.count("error") === 0);
+  const manifests = isToPin ? await pLimit(AT_ONCE).map(checked, (one) => pinned(one, findings)) : checked;
   for (const manifest of manifests) {
     const size = Buffer.byteLength(JSON.stringify(manifest.value).replace(/[<>&]/g, "\\u0000"));
     if (size > CLIENT_APPLY_BYTES) {
@@ -56,32 +68,56 @@ async function prepare(paths: string[], options: DeployOptions): Promise<Manifes
   }
   await print(process.stderr, findings.toString());
   const errors = findings.count("error");
-  if (errors > 0) throw new Error(`${plural(errors, "error")}; nothing was deployed`);
-  if (manifests.length > 0) return manifests.sort((a, b) => (labelOf(a) < labelOf(b) ? -1 : 1));
+  const sound = manifests.filter((one) => !findings.hasError(one)).sort((a, b) => (labelOf(a) < labelOf(b) ? -1 : 1));
+  if (errors > 0 && (!options.keepGoing || sound.length === 0))
+    throw new Error(
+      `${plural(errors, "error")}; nothing was deployed${sound.length > 0 ? ". --keep-going applies the rest" : ""}`,
+    );
+  if (sound.length > 0) return { manifests: sound, errors: findings.filesWithErrors() };
   throw new Error(`there is no *.task.yaml, *.airplane.ts, *.airplane.js or *_airplane.py in ${paths.join(", ")}`);
+}
+
+async function pinned(manifest: Manifest, findings: Findings): Promise<Manifest> {
+  const { value, spec } = manifest;
+  if (!isObject(value) || !isObject(spec) || !spec.python || findings.hasError(manifest)) return manifest;
+  const python = await withPins(pythonKind.schema.parse(spec.python));
+  if (python.ok) {
+    const whole = { ...spec, python: python.value };
+    return { ...manifest, spec: whole, value: { ...value, spec: whole } };
+  }
+  const message = `its packages are not pinned, so each pod takes what is newest then: ${python.problem}`;
+  findings.at("warning", manifest, { path: ["spec", "python"], message });
+  return manifest;
 }
 
 async function applyAll(manifests: Manifest[], options: DeployOptions): Promise<void> {
   const { client, namespace } = await openCluster(options);
   const deadline = { at: Infinity };
-  for (let at = 0; at < manifests.length; at += AT_ONCE) {
-    const batch = manifests.slice(at, at + AT_ONCE);
-    const results = await Promise.allSettled(
-      batch.map((one) => apply(client, one, one.namespace ?? namespace, deadline)),
-    );
-    for (const [index, result] of results.entries()) {
-      const label = labelOf(batch[index] as Manifest);
-      if (result.status === "fulfilled") {
-        await print(options.output ? process.stderr : process.stdout, `${label} ${result.value}\n`);
-        continue;
-      }
-      note(`${label}: ${messageOf(result.reason)}`, "red");
+  const turns = pLimit(AT_ONCE);
+  const outcomes = manifests.map((one) =>
+    turns(() => apply(client, one, one.namespace ?? namespace, deadline)).then(
+      (done) => accept(`${labelOf(one)} ${done}\n`),
+      (error: unknown) => refuse(`${labelOf(one)}: ${messageOf(error)}`),
+    ),
+  );
+  for (const pending of outcomes) {
+    const outcome = await pending;
+    if (outcome.ok) await print(options.output ? process.stderr : process.stdout, outcome.value);
+    else {
+      note(outcome.problem, "red");
       process.exitCode = 1;
     }
   }
+  const here = manifests.filter((one) => one.kind === "Task" && (one.namespace ?? namespace) === namespace);
+  for (const missing of await missingFor(
+    client,
+    namespace,
+    here.map(({ spec }) => taskSpecSchema.parse(spec)),
+  ))
+    note(`warning: ${missing}`, "yellow");
 }
 
-/** A server-side apply, so that a field which the definition no longer has is removed. */
+/** The spec becomes the file's. The metadata is shared with other tools, so it gets a server-side apply. */
 async function apply(client: Client, manifest: Manifest, namespace: string, deadline: { at: number }): Promise<string> {
   const resource: Resource<Task> = {
     apiVersion: API_VERSION,
@@ -90,10 +126,20 @@ async function apply(client: Client, manifest: Manifest, namespace: string, dead
   };
   const name = { namespace, name: manifest.name };
   const before = await client.getMetadata(resource, name);
+  // An apply alone would leave the fields that kubectl had set.
+  const replace = JSON.stringify([{ op: "replace", path: "/spec", value: manifest.spec }]);
+  const path = withQuery(pathOf(resource, name), { fieldManager: "airstrip-deploy" });
+  if (before)
+    await client.text({
+      method: "PATCH",
+      path,
+      headers: { "content-type": "application/json-patch+json" },
+      body: replace,
+    });
   await client
     .text({
       method: "PATCH",
-      path: withQuery(pathOf(resource, name), { fieldManager: "airstrip-deploy", force: true }),
+      path: `${path}&force=true`,
       headers: { "content-type": "application/apply-patch+yaml" },
       body: toYaml(inNamespace(manifest.value, namespace)),
     })

@@ -5,7 +5,7 @@ import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { z } from "zod";
+import * as z from "zod";
 import { FileError } from "../files/findings.ts";
 import { isObject } from "../files/schema-problems.ts";
 import { writeFiles } from "../local/write-files.ts";
@@ -31,7 +31,7 @@ const result = await import(pathToFileURL(code)).then(
   (exports) => ({
     tasks: Object.entries({ ...(typeof exports.default === "object" && exports.default), ...exports })
       .filter(([, task], at, all) => task?.__airplane?.baseFunc && all.findIndex(([, other]) => other === task) === at)
-      .map(([name, { __airplane: { config, type } }]) => ({ name, config: { ...config, runtime: type === "workflow" ? type : undefined } })),
+      .map(([name, { __airplane: { config, type } }]) => ({ name, config: { ...config, runtime: type === "workflow" ? type : config.runtime } })),
   }),
   (error) => ({ error: String(error) }),
 );
@@ -40,22 +40,22 @@ writeFileSync(report, JSON.stringify(result, plain));
 process.exit(0);
 `;
 
-export async function discoverNode(file: string): Promise<Definition[]> {
+export async function discoverNode(file: string, environment: string): Promise<Definition[]> {
   const root = projectRoot("node", file, file);
   const { code } = await bundle(file, root, true);
-  const found = await load(file, root, async (scratch) => {
+  const found = await load(file, root, environment, async (scratch) => {
     await writeFile(join(scratch, "task.mjs"), code);
     return [process.execPath, "--input-type=module", "-e", NODE_REPORTER, join(scratch, "task.mjs")];
   });
   return definitions(file, "node", found);
 }
 
-export async function discoverPython(file: string): Promise<Definition[]> {
+export async function discoverPython(file: string, environment: string): Promise<Definition[]> {
   const root = projectRoot("python", file, file);
   const gatherer = new Gatherer(root);
   await gatherer.addProgram(file);
   // It is loaded from the very files that the pod will have.
-  const found = await load(file, root, async (scratch) => {
+  const found = await load(file, root, environment, async (scratch) => {
     await writeFiles(join(scratch, "code"), gatherer.files);
     const reporter = fileURLToPath(new URL("./discover.py", import.meta.url));
     return [pythonFor(root), "-B", reporter, join(scratch, "code"), pathIn(root, resolve(file))];
@@ -63,13 +63,24 @@ export async function discoverPython(file: string): Promise<Definition[]> {
   return definitions(file, "python", found);
 }
 
-async function load(file: string, cwd: string, prepare: (scratch: string) => Promise<string[]>): Promise<Discovered> {
+async function load(
+  file: string,
+  cwd: string,
+  environment: string,
+  prepare: (scratch: string) => Promise<string[]>,
+): Promise<Discovered> {
   const scratch = await mkdtemp(join(tmpdir(), "airstrip-"));
   try {
     const [program = "", ...args] = await prepare(scratch);
     const reportFile = join(scratch, "report.json");
     const failure = await new Promise<string>((done) => {
-      const options = { cwd, timeout: LOAD_SECONDS * 1000, killSignal: "SIGKILL", maxBuffer: 2 ** 26 } as const;
+      const env = {
+        ...process.env,
+        AIRPLANE_ENV_ID: environment,
+        AIRPLANE_ENV_SLUG: environment,
+        AIRPLANE_ENV_NAME: environment,
+      };
+      const options = { cwd, env, timeout: LOAD_SECONDS * 1000, killSignal: "SIGKILL", maxBuffer: 2 ** 26 } as const;
       execFile(program, [...args, reportFile], options, (error, _, stderr) => {
         if (error?.code === "ENOENT") done(`${program} is not installed`);
         else done(error?.killed ? `it took more than ${LOAD_SECONDS} s` : stderr.trim().slice(-500) || "it exited");
@@ -90,14 +101,18 @@ async function definitions(file: string, kind: string, found: Discovered): Promi
     throw new FileError(file, "it defines no task; export an airplane.task, or give it a .task.yaml");
   const lines = (await readFile(file, "utf8")).split("\n");
   const lineOf = (text: string): number => lines.findIndex((line) => line.includes(text));
-  return found.map(({ name, config: { envVars, parameters, sdkVersion, ...config } }) => {
+  return found.map(({ name, config: { envVars, image, nodeVersion, base, parameters, sdkVersion, ...config } }) => {
+    // An old SDK leaves a parameter that is only a type as it is.
     const list = isObject(parameters)
-      ? Object.entries(parameters).map(([slug, parameter]) => ({ slug, ...(isObject(parameter) && parameter) }))
+      ? Object.entries(parameters).map(([slug, parameter]) => ({
+          slug,
+          ...(isObject(parameter) ? parameter : { type: parameter }),
+        }))
       : parameters;
     const value = {
       ...config,
       parameters: list,
-      [kind]: { entrypoint: basename(file), entrypointFunc: name, envVars },
+      [kind]: { entrypoint: basename(file), entrypointFunc: name, envVars, image, nodeVersion, base },
     };
     // Nothing tells where in the code a field was set, so the line of the slug stands for all.
     const line = [

@@ -3,7 +3,7 @@
 import { isUtf8 } from "node:buffer";
 import { readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
-import type { TaskFile } from "../../kinds/files.ts";
+import type { TaskFile } from "../../task/files.ts";
 import { FileError } from "../files/findings.ts";
 import { readText } from "../files/text.ts";
 import { isInside, pathIn } from "./project.ts";

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { posix } from "node:path";
 import { gzipSync } from "node:zlib";
 import { DEFAULT_SETTINGS } from "../../api/settings.ts";
-import type { TaskFile } from "../../kinds/files.ts";
+import type { TaskFile } from "../../task/files.ts";
 import { describeSize } from "../../output/bytes.ts";
 import { accept, refuse, type Result } from "../../params/result.ts";
 
@@ -15,7 +15,7 @@ export function packCode(files: ReadonlyMap<string, TaskFile>, entrypoint: strin
   const bySize = [...files].sort(([a, one], [b, other]) => one.data.length - other.data.length || (a < b ? -1 : 1));
   let room = READABLE_BYTES;
   const packed = bySize.map(([path, { data, executable }]) => {
-    const zipped = gzipSync(data, { level: 9 }).fill(0xff, GZIP_SYSTEM_BYTE, GZIP_SYSTEM_BYTE + 1);
+    const zipped = zip(data);
     // Text is executable when it begins with #!, and an entrypoint is run whatever its mode.
     const modeFits = !executable || path === entrypoint || data.toString("latin1", 0, 2) === "#!";
     const readable = modeFits && isUtf8(data) && !data.includes(0) && (room -= data.length) >= 0;
@@ -41,4 +41,14 @@ export function packCode(files: ReadonlyMap<string, TaskFile>, entrypoint: strin
     return accept({ entrypoint: posix.basename(entrypoint), source: only.entry });
   const entries = packed.sort((a, b) => (a.path < b.path ? -1 : 1)).map(({ path, entry }) => [path, entry] as const);
   return accept({ entrypoint, files: Object.fromEntries(entries) });
+}
+
+/** One more entry for `files`. */
+export function packFile(text: string): string | { base64: string; gzip: true } {
+  return text.length <= READABLE_BYTES ? text : { base64: zip(Buffer.from(text)).toString("base64"), gzip: true };
+}
+
+/** The same bytes on every system. */
+function zip(data: Buffer): Buffer {
+  return gzipSync(data, { level: 9 }).fill(0xff, GZIP_SYSTEM_BYTE, GZIP_SYSTEM_BYTE + 1);
 }

@@ -6,9 +6,10 @@ import { readText } from "../files/text.ts";
 import { parseYaml } from "../files/yaml.ts";
 
 const PROJECT_FILE = "airplane.yaml";
+export const DOCKERFILES = ["Dockerfile.airplane", "Dockerfile"];
 
 const ROOT_MARKS: Record<string, string[]> = { node: ["package.json"], python: ["requirements.txt"] };
-const SECTIONS: Record<string, string> = { node: "javascript", python: "python" };
+const SECTIONS: Record<string, string> = { node: "javascript" };
 
 /** The folder that a task's paths are counted from: the nearest that is marked as a project, or else its own. */
 export function projectRoot(kind: string, definition: string, entrypoint: string): string {
@@ -34,30 +35,51 @@ export function pathIn(root: string, file: string): string {
   return relative(root, file).split(sep).join("/");
 }
 
-/** The variables that `airplane.yaml` gives every task of a kind. Its other settings are named as left behind. */
-export async function projectEnvVars(
-  kind: string,
-  entrypoint: string,
-  findings: Findings,
-): Promise<Record<string, unknown>> {
-  const section = SECTIONS[kind];
+/** The nearest folder with a Dockerfile, which was the root of a shell task in Airplane. */
+export function dockerRoot(entrypoint: string): string | undefined {
+  return foldersAbove(entrypoint).find((folder) => DOCKERFILES.some((name) => existsSync(join(folder, name))));
+}
+
+/** The folder that Airplane built a task's image from. A Dockerfile above a marked root is the repository's own. */
+export function buildRoot(kind: string, root: string, entrypoint: string): string {
+  const docker = kind === "shell" ? dockerRoot(entrypoint) : undefined;
+  return docker && (isInside(root, docker) || !existsSync(join(root, PROJECT_FILE))) ? docker : root;
+}
+
+export interface ProjectSettings {
+  envVars: Record<string, unknown>;
+  image?: unknown;
+  /** Names the rest, which are about how Airplane built its image. */
+  nameLeftBehind(findings: Findings): void;
+}
+
+/** What `airplane.yaml` gives every task of a kind. */
+export async function projectSettings(kind: string, entrypoint: string): Promise<ProjectSettings> {
+  const section = SECTIONS[kind] ?? kind;
   const found = foldersAbove(entrypoint)
     .map((folder) => join(folder, PROJECT_FILE))
     .find(existsSync);
-  if (!found || !section) return {};
-  const file = relative(".", found);
-  const [project] = parseYaml(file, await readText(file));
+  const file = found && relative(".", found);
+  const [project] = file ? parseYaml(file, await readText(file)) : [];
   const settings = valueAt(project?.value, [section]);
-  if (!project || !isObject(settings)) return {};
-  const { envVars, ...rest } = settings;
-  for (const key of Object.keys(rest)) {
-    findings.at("warning", project, { path: [section, key], message: `not carried over: ${IMAGE_DECIDES}` });
-  }
+  if (!project || !isObject(settings)) return { envVars: {}, nameLeftBehind: () => undefined };
+  const { envVars, image, ...rest } = settings;
   const entries = Object.entries(isObject(envVars) ? envVars : {});
-  return Object.fromEntries(entries.map(([name, value]) => [name, project.typed([section, "envVars", name]) ?? value]));
+  return {
+    envVars: Object.fromEntries(
+      entries.map(([name, value]) => [name, project.typed([section, "envVars", name]) ?? value]),
+    ),
+    image: image ?? undefined,
+    nameLeftBehind(findings) {
+      for (const key of Object.keys(rest))
+        findings.at("warning", project, { path: [section, key], message: imageDecides(kind) });
+    },
+  };
 }
 
-export const IMAGE_DECIDES = "the task runs in its kind's default image; set image for another";
+export function imageDecides(kind: string): string {
+  return `not carried over: the task runs in its kind's default image; for another, ${otherImage(kind)}`;
+}
 
 /** From the file's own folder up to the top of its Git repository. */
 function foldersAbove(file: string): string[] {
@@ -65,4 +87,8 @@ function foldersAbove(file: string): string[] {
   const folders = [folder];
   while (!existsSync(join(folder, ".git")) && dirname(folder) !== folder) folders.push((folder = dirname(folder)));
   return folders;
+}
+
+export function otherImage(kind: string): string {
+  return `name it by --image ${kind}=IMAGE, or as image in airplane.yaml or the task`;
 }

@@ -12,7 +12,8 @@ const TEXT = [
   /^schedules\/[^/]+\/(name|description)$/,
   /^\w+\/(envVars\/[^]+|image|resource|(command|entrypoint)(\/\d+)?)$/,
 ];
-const FLAG = /^(parameters\/\d+\/(required|multi|secret)|\w+\/retryFailures|requireRequests|allowSelfApprovals)$/;
+const FLAG =
+  /^(parameters\/\d+\/(required|multi|secret)|\w+\/retryFailures|webhooks\/\w+\/requireAirplaneToken|requireRequests|allowSelfApprovals)$/;
 const COUNT = /^(timeout|retries|concurrencyLimit|allowCachedMaxAge)$/;
 
 export function readTaskFile(file: string, document: YamlDocument): Definition {

@@ -1,27 +1,21 @@
 // What the API server and the controller would say of a set of manifests, with no cluster.
-import { RESOURCE_DEFINITIONS } from "../../api/crds.ts";
+import { RESOURCE_DEFINITIONS, runbookSpecSchema, taskRunSpecSchema, taskSpecSchema } from "../../task/schemas.ts";
 import { editorSchema, manifestMetadataSchema, manifestSchema } from "../../api/manifests.ts";
 import { DEFAULT_SETTINGS } from "../../api/settings.ts";
-import { runbookSpecSchema } from "../../api/runbook.ts";
 import { runbookRunSpecSchema } from "../../api/runbookrun.ts";
-import { slugOf, type TaskSpec, taskSpecSchema } from "../../api/task.ts";
-import { type TaskRunSpec, taskRunSpecSchema } from "../../api/taskrun.ts";
-import { overrideProblems } from "../../controller/run/overrides.ts";
-import { checkLimits } from "../../controller/task/limits.ts";
-import { checkSchedules } from "../../controller/task/schedule.ts";
-import { checkTask } from "../../kinds/check-task.ts";
-import { checkRunValues, checkScheduleValues } from "../../kinds/check-values.ts";
+import { slugOf, type TaskSpec } from "../../api/task.ts";
+import type { TaskRunSpec } from "../../api/taskrun.ts";
+import { overrideProblems } from "../../task/overrides.ts";
+import { checkLimits } from "../../task/spec-limits.ts";
+import { inlineProblems } from "../../task/check-request.ts";
+import { checkTask, under } from "../../task/check-task.ts";
+import { checkRunValues } from "../../task/check-values.ts";
 import type { Sandbox } from "../../template/sandbox.ts";
 import { checkRunbooks } from "./check-runbooks.ts";
-import type { Findings, Located, Path } from "./findings.ts";
+import { reportTriggers } from "./check-triggers.ts";
+import { findNamed, type Findings, type Located, type Manifest, type Path } from "./findings.ts";
 import { fieldsIn, schemaProblems, valueAt, withoutNulls } from "./schema-problems.ts";
-
-export interface Manifest<Spec = unknown> extends Located {
-  kind: string;
-  name: string;
-  namespace: string | undefined;
-  spec: Spec;
-}
+import { parametersOf } from "../../task/triggers/payload.ts";
 
 /** Reports to `findings`, and returns the manifests that have the right shape. */
 export async function checkManifests(documents: Located[], findings: Findings, sandbox: Sandbox): Promise<Manifest[]> {
@@ -36,6 +30,7 @@ export async function checkManifests(documents: Located[], findings: Findings, s
   await checkRunbooks(
     runbooks,
     ofKind("RunbookRun", (spec) => runbookRunSpecSchema.parse(spec)),
+    tasks,
     findings,
     sandbox,
   );
@@ -91,21 +86,15 @@ class Checker {
       this.findings.at("error", task, { path: ["spec", "slug"], message });
     }
     const sound = await this.spec(task, ["spec"], task.spec, slug);
-    const values = sound ? await checkScheduleValues(task.spec, this.sandbox) : [];
-    for (const { path, message } of [...checkSchedules(task.spec), ...values]) {
-      this.findings.at("error", task, { path: ["spec", ...path], message });
-    }
+    await reportTriggers(task, sound, this.findings, this.sandbox);
   }
 
   async run(run: Manifest<TaskRunSpec>): Promise<void> {
     const { taskRef, taskSpec } = run.spec;
     if (taskSpec) await this.spec(run, ["spec", "taskSpec"], taskSpec, taskSpec.slug ?? "inline");
-    const named = this.tasks.filter(({ name }) => name === taskRef?.name);
-    // Where a file names no namespace, kubectl or Kustomize will.
-    const task =
-      named.find(({ namespace }) => namespace === run.namespace) ??
-      named.find(({ namespace }) => !namespace || !run.namespace);
-    const spec = taskSpec ?? task?.spec;
+    for (const problem of under(["spec", "taskSpec"], inlineProblems(taskSpec ?? {})))
+      this.findings.at("error", run, problem);
+    const spec = taskSpec ?? findNamed(this.tasks, taskRef?.name, run)?.spec;
     if (!spec) {
       const message = `no valid Task named ${taskRef?.name} is among the files, so the parameters were not checked`;
       return this.findings.at("warning", run, { path: ["spec", "taskRef"], message });
@@ -122,7 +111,7 @@ class Checker {
         `spec.${text}`,
       );
     }
-    for (const { path, message } of await checkRunValues(spec, run.spec, this.sandbox)) {
+    for (const { path, message } of await checkRunValues({ parameters: parametersOf(spec) }, run.spec, this.sandbox)) {
       this.findings.at("error", run, { path: ["spec", ...path], message });
     }
   }

@@ -4,6 +4,13 @@ import type { Problem } from "../../params/result.ts";
 export type Path = Problem["path"];
 
 /** Something read from a file, which can say where each part of it stands. */
+export interface Manifest<Spec = unknown> extends Located {
+  kind: string;
+  name: string;
+  namespace: string | undefined;
+  spec: Spec;
+}
+
 export interface Located<T = unknown> {
   value: T;
   /** `file:line:column` of the part at `path`, or of the nearest part around it that exists. */
@@ -12,6 +19,15 @@ export interface Located<T = unknown> {
   spell?(path: Path): Path;
   /** It was made from one of Airplane's files. */
   converted?: true;
+}
+
+/** The manifest that `from` refers to. Where a file names no namespace, kubectl or Kustomize will. */
+export function findNamed<T extends Manifest>(manifests: T[], name: string | undefined, from: Manifest): T | undefined {
+  const named = manifests.filter((one) => one.name === name);
+  return (
+    named.find(({ namespace }) => namespace === from.namespace) ??
+    named.find(({ namespace }) => !namespace || !from.namespace)
+  );
 }
 
 export type Level = "error" | "warning";
@@ -30,12 +46,16 @@ export class FileError extends Error {
 export class Findings {
   private readonly byText = new Map<string, { level: Level; where: string; message: string }>();
 
+  /** Where each thing that has an error begins. A definition and the manifest that is made of it begin alike. */
+  private readonly faulty = new Set<string>();
+
   add(level: Level, where: string, message: string): void {
     // Tasks that share a file meet the same fault in it.
     this.byText.set(`${where} ${message}`, { level, where, message });
   }
 
   at(level: Level, source: Located, { path, message }: Problem): void {
+    if (level === "error") this.faulty.add(source.where([]));
     const shown = source.spell?.(path) ?? path;
     this.add(level, source.where(path), shown.length > 0 ? `${formatPath(shown)}: ${message}` : message);
   }
@@ -49,6 +69,15 @@ export class Findings {
       this.add("error", error.where, error.reason);
       return undefined;
     }
+  }
+
+  hasError(source: Located): boolean {
+    return this.faulty.has(source.where([]));
+  }
+
+  filesWithErrors(): string[] {
+    const errors = [...this.byText.values()].filter(({ level }) => level === "error");
+    return [...new Set(errors.map(({ where }) => where.replace(/(:\d+)+$/, "")))].sort();
   }
 
   count(level: Level): number {

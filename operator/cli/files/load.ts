@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
-import { RESOURCE_DEFINITIONS } from "../../api/crds.ts";
-import { KIND_NAMES } from "../../api/kinds.ts";
+import pLimit from "p-limit";
+import { RESOURCE_DEFINITIONS } from "../../task/schemas.ts";
 import { GROUP } from "../../api/names.ts";
+import { KINDS } from "../../task/kind-of.ts";
 import { convert } from "../airplane/convert.ts";
 import type { Definition, ImportOptions } from "../airplane/definition.ts";
 import { readTaskFile } from "../airplane/task-file.ts";
@@ -10,6 +11,7 @@ import { FileError, type Findings, type Located } from "./findings.ts";
 import { isObject, valueAt } from "./schema-problems.ts";
 import { readText } from "./text.ts";
 import { parseYaml } from "./yaml.ts";
+import { environmentOf } from "../airplane/remarks.ts";
 
 const DATA = /\.(ya?ml|json)$/i;
 const TASK_FILE = /\.task\.(ya?ml|json)$/i;
@@ -31,14 +33,10 @@ export async function loadManifests(
 ): Promise<Located[]> {
   const patterns = [options.skipFoundManifests ? TASK_FILE : DATA, NODE_TASKS, PYTHON_TASKS, VIEW];
   const files = await findFiles(paths, (name) => patterns.some((pattern) => pattern.test(name)), findings);
-  const manifests: Located[] = [];
-  for (let at = 0; at < files.length; at += FILES_AT_ONCE) {
-    const batch = files
-      .slice(at, at + FILES_AT_ONCE)
-      .map((found) => findings.catching(() => loadFile(found, findings, options)));
-    manifests.push(...(await Promise.all(batch)).flatMap((loaded) => loaded ?? []));
-  }
-  return manifests;
+  const loaded = await pLimit(FILES_AT_ONCE).map(files, (found) =>
+    findings.catching(() => loadFile(found, findings, options)),
+  );
+  return loaded.flatMap((manifests) => manifests ?? []);
 }
 
 async function loadFile({ file, named }: Found, findings: Findings, options: LoadOptions): Promise<Located[]> {
@@ -46,7 +44,8 @@ async function loadFile({ file, named }: Found, findings: Findings, options: Loa
     const tasks = definitions.map((definition) => findings.catching(() => convert(definition, findings, options)));
     return (await Promise.all(tasks)).flatMap((task) => task ?? []);
   };
-  if (file.endsWith(".py")) return converted(await (await import("../airplane/discover.ts")).discoverPython(file));
+  if (file.endsWith(".py"))
+    return converted(await (await import("../airplane/discover.ts")).discoverPython(file, environmentOf(options)));
   if (/\.(sh|sql)$/.test(file))
     throw new FileError(file, "this is a task's code; name the .task.yaml that defines the task");
 
@@ -58,7 +57,7 @@ async function loadFile({ file, named }: Found, findings: Findings, options: Loa
   if (VIEW.test(file) || hasView) findings.add("warning", file, "views are not carried over");
   if (VIEW.test(file) || (hasView && !/\b(task|workflow)\s*\(/.test(text))) return [];
   if (/\.[cm]?[jt]sx?$/.test(file))
-    return converted(await (await import("../airplane/discover.ts")).discoverNode(file));
+    return converted(await (await import("../airplane/discover.ts")).discoverNode(file, environmentOf(options)));
 
   // A folder may hold Helm templates and other text that only looks like YAML.
   if (!named && !TASK_FILE.test(file) && !text.includes(`${GROUP}/`)) return [];
@@ -87,7 +86,7 @@ function isResource(value: unknown): boolean {
 }
 
 function looksLikeTask(value: unknown): boolean {
-  return isObject(value) && ["slug", ...KIND_NAMES].some((key) => key in value);
+  return isObject(value) && ["slug", ...KINDS.keys()].some((key) => key in value);
 }
 
 function ours(document: Located): Located[] {

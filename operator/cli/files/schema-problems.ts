@@ -1,7 +1,8 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { nearest } from "../../params/nearest.ts";
 import type { Problem } from "../../params/result.ts";
 import type { Path } from "./findings.ts";
+import { ourField, ourType } from "./other-words.ts";
 
 /** Fields that hold the user's own JSON, in which null is a value. */
 const FREE_FORM = new Set([
@@ -38,10 +39,12 @@ export function valueAt(root: unknown, path: Path): unknown {
 export function schemaProblems(error: z.ZodError, root: unknown, fields: (path: Path) => string[]): Problem[] {
   return error.issues.flatMap((issue) => {
     const path = issue.path.map((step) => (typeof step === "number" ? step : String(step)));
-    if (issue.code !== "unrecognized_keys") return [{ path, message: explain(issue, valueAt(root, path)) }];
+    if (issue.code !== "unrecognized_keys")
+      return [{ path, message: explain(issue, valueAt(root, path)) + advice(root, path) }];
     return issue.keys.map((key) => {
-      const near = nearest(key, fields(path));
-      return { path: [...path, key], message: `there is no such field${near ? `; the nearest is ${near}` : ""}` };
+      const [ours, near] = [ourField(key, fields(path)), nearest(key, fields(path))];
+      const remedy = ours ? `; here it is ${ours}` : near ? `; the nearest is ${near}` : "";
+      return { path: [...path, key], message: `there is no such field${remedy}` };
     });
   });
 }
@@ -65,6 +68,16 @@ const KINDS: Record<string, string> = {
   object: "a map",
   record: "a map",
 };
+
+/** For a parameter that is written as another tool would have it. */
+function advice(root: unknown, path: Path): string {
+  const [list, , field] = path.slice(-3);
+  if (list !== "parameters") return "";
+  const type = field === "type" ? ourType(valueAt(root, path)) : undefined;
+  if (type) return `; here it is ${type}`;
+  const isNamed = field === "slug" && !valueAt(root, path) && valueAt(root, [...path.slice(0, -1), "name"]);
+  return isNamed ? "; slug is the identifier, and name only a label" : "";
+}
 
 function explain(issue: z.core.$ZodIssue, value: unknown): string {
   if (value === undefined && issue.code !== "custom") return "it is missing";

@@ -1,5 +1,6 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments, visit } from "yaml";
 import { FileError, type Located, type Path } from "./findings.ts";
+import { withQuotesIndented } from "./quotes.ts";
 
 export interface YamlDocument extends Located {
   /** The scalar at `path` as its author typed it, if it has no quotes. */
@@ -9,7 +10,8 @@ export interface YamlDocument extends Located {
 }
 
 /** The documents of a YAML or JSON text, without the empty ones. */
-export function parseYaml(file: string, text: string): YamlDocument[] {
+export function parseYaml(file: string, written: string): YamlDocument[] {
+  const text = withQuotesIndented(written);
   const lineCounter = new LineCounter();
   const at = (offset: number): string => {
     const { line, col } = lineCounter.linePos(offset);

@@ -17,6 +17,11 @@ export class FilesServer {
     return id;
   }
 
+  nameOf(id: string): string | undefined {
+    const path = this.paths.get(id);
+    return path && basename(path);
+  }
+
   async urlOf(id: string): Promise<string | undefined> {
     const path = this.paths.get(id);
     if (path === undefined) return undefined;

@@ -2,7 +2,8 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { constants } from "node:os";
 import { DEFAULT_SETTINGS } from "../../api/settings.ts";
-import type { ContainerPlan } from "../../kinds/plan.ts";
+import type { ContainerPlan } from "../../task/plan.ts";
+import { INCOMPLETE, readClosing } from "../../pod/launcher/closing.ts";
 import { LINE_OVERHEAD_BYTES, OutputDecoder } from "../../output/decoder.ts";
 import { LineSplitter } from "../../output/lines.ts";
 import { type LogEntry, RunLogWriter } from "../../store/run-log.ts";
@@ -20,6 +21,9 @@ interface Surroundings {
   timeoutSeconds: number;
   onEntry: (entry: LogEntry) => void;
 }
+
+/** A launcher indents a task's own closing record, so any nonce will do. */
+export const LOCAL_NONCE = "local";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -44,8 +48,14 @@ export async function runProcess(
   const log = new RunLogWriter({ secrets: plan.secrets, limits, maxOutputBytes: Infinity }, onEntry);
   for (const stream of [child.stdout, child.stderr]) {
     const lines = new LineSplitter(limits.commandBytes + LINE_OVERHEAD_BYTES, (text, length) => {
+      const timestamp = new Date().toISOString();
+      const closing = readClosing(text, LOCAL_NONCE);
+      if (closing?.incomplete)
+        onEntry({ time: timestamp, kind: "warning", text: INCOMPLETE[closing.incomplete].message });
+      if (closing) return;
       decoder.line(text, length);
-      log.line({ timestamp: new Date().toISOString(), text, length });
+      log.line({ timestamp, text, length });
+      log.showUnfinished();
     });
     stream.on("data", (data: Buffer) => lines.write(data)).on("end", () => lines.end());
   }

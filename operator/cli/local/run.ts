@@ -4,13 +4,14 @@ import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, isAbsolute, join } from "node:path";
 import { DEFAULT_SETTINGS } from "../../api/settings.ts";
-import { slugOf, taskSpecSchema } from "../../api/task.ts";
-import { valuesFor } from "../../controller/run/create.ts";
+import { slugOf } from "../../api/task.ts";
+import { taskSpecSchema } from "../../task/schemas.ts";
+import { kindOf, taskFiles } from "../../task/kind-of.ts";
+import { valuesFor } from "../../runs/submit.ts";
 import { stringifyExact } from "../../json/exact.ts";
-import { taskFiles } from "../../kinds/files.ts";
-import type { ContainerPlan } from "../../kinds/plan.ts";
-import { checkRun, planRun, type RunInput } from "../../kinds/prepare.ts";
-import { withLauncher } from "../../launch/wrap.ts";
+import type { ContainerPlan } from "../../task/plan.ts";
+import { checkRun, planRun, type RunInput } from "../../task/prepare.ts";
+import { withLauncher } from "../../pod/launcher/wrap.ts";
 import { accept, refuse } from "../../params/result.ts";
 import { projectRoot, pythonFor } from "../airplane/project.ts";
 import { INTERRUPTED } from "../exit.ts";
@@ -18,38 +19,50 @@ import { checkManifests } from "../files/check.ts";
 import { Findings } from "../files/findings.ts";
 import { loadManifests } from "../files/load.ts";
 import { valueAt } from "../files/schema-problems.ts";
-import type { LocalOptions } from "../run.ts";
+import type { LocalOptions } from "../options.ts";
 import { formatEntry } from "../run/show-log.ts";
 import { defaultFormat, showOutput } from "../run/show-output.ts";
 import { collectValues, withUploads } from "../run/values.ts";
 import { defaultSandbox } from "../sandbox.ts";
 import { note } from "../terminal.ts";
 import { FilesServer } from "./files-server.ts";
-import { type LocalResult, runProcess } from "./process.ts";
+import { LOCAL_NONCE, type LocalResult, runProcess } from "./process.ts";
 import { resourcesFrom } from "./resources.ts";
+import { SdkServer } from "./sdk-server.ts";
 import { writeFiles } from "./write-files.ts";
 
 export async function runLocally(file: string, options: LocalOptions): Promise<void> {
   const task = await loadTask(file, options.task);
-  const plan = await planLocally(task, options);
-  if (task.spec.docker && !options.quiet) note(`The command runs here, not in ${task.spec.docker.image}.`);
+  const files = new FilesServer();
+  const plan = await planLocally(task, options, files);
+  if (task.spec.requireRequests && !options.quiet) note("A local run needs no approval, and has only your own rights.");
+  if (!plan.launch && !options.quiet) note(`The command runs here, not in ${plan.image}.`);
   const timeoutSeconds = Math.min(
     options.timeout ?? Infinity,
     task.spec.timeout ?? DEFAULT_SETTINGS.limits.defaultTimeoutSeconds,
   );
 
   const scratch = await mkdtemp(join(tmpdir(), "airstrip-"));
+  const server = new SdkServer(options, task.spec.configs ?? [], scratch, files);
   let result: LocalResult;
   try {
     await writeFiles(join(scratch, "code"), taskFiles(task.spec));
-    if (task.spec.node) await linkPackages(scratch);
+    if (plan.launch?.runtime === "node") await linkPackages(scratch);
     const python = pythonFor(projectRoot("python", file, file));
     const path = [isAbsolute(python) && dirname(python), process.env.PATH, dirname(process.execPath)]
       .filter(Boolean)
       .join(delimiter);
-    result = await runProcess(await withLauncher(plan, { codePath: join(scratch, "code") }), {
+    const launched = await withLauncher(plan, {
+      codePath: join(scratch, "code"),
+      workPath: scratch,
+      nonce: LOCAL_NONCE,
+    });
+    await mkdir(join(scratch, "tmp"));
+    // A built-in kind would put a large result in a file that goes with the run. And the person may have a server of their own.
+    const access = kindOf(task.spec).kind.resource || process.env.AIRPLANE_API_HOST ? {} : await server.start();
+    result = await runProcess(launched, {
       cwd: plan.launch ? scratch : ".",
-      env: { ...process.env, PATH: path, TMPDIR: scratch },
+      env: { ...process.env, ...access, PATH: path, TMPDIR: join(scratch, "tmp") },
       timeoutSeconds,
       onEntry: (entry) => {
         const shown = entry.kind === "warning" || (!options.quiet && (options.protocol || entry.kind !== "protocol"));
@@ -57,6 +70,7 @@ export async function runLocally(file: string, options: LocalOptions): Promise<v
       },
     });
   } finally {
+    await server.stop();
     await rm(scratch, { recursive: true, force: true });
   }
 
@@ -70,7 +84,7 @@ export async function runLocally(file: string, options: LocalOptions): Promise<v
 
 async function loadTask(file: string, wanted: string | undefined): Promise<RunInput["task"]> {
   const findings = new Findings();
-  const documents = await loadManifests([file], findings, { dropRestrictions: true });
+  const documents = await loadManifests([file], findings, { dropRestrictions: true, env: "local" });
   const manifests = await checkManifests(
     documents.filter(({ value }) => valueAt(value, ["kind"]) === "Task"),
     findings,
@@ -90,7 +104,7 @@ async function loadTask(file: string, wanted: string | undefined): Promise<RunIn
   throw new Error(`choose a task of ${file} with --task: ${tasks.map(({ slug }) => slug).join(", ")}`);
 }
 
-async function planLocally(task: RunInput["task"], options: LocalOptions): Promise<ContainerPlan> {
+async function planLocally(task: RunInput["task"], options: LocalOptions, files: FilesServer): Promise<ContainerPlan> {
   // No other task can be run from here, so options that would come from one are not enforced.
   const parameters =
     task.spec.parameters?.map((one) =>
@@ -98,7 +112,6 @@ async function planLocally(task: RunInput["task"], options: LocalOptions): Promi
         ? { ...one, options: undefined, regex: one.regex ?? (one.type === "configvar" ? ".*" : undefined) }
         : one,
     ) ?? [];
-  const files = new FilesServer();
   const values = await withUploads(parameters, await collectValues(parameters, options), (path) =>
     Promise.resolve(files.add(path)),
   );

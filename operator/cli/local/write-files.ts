@@ -1,6 +1,6 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import type { TaskFile } from "../../kinds/files.ts";
+import type { TaskFile } from "../../task/files.ts";
 
 export async function writeFiles(folder: string, files: ReadonlyMap<string, TaskFile>): Promise<void> {
   for (const [path, { data, executable }] of files) {

@@ -1,19 +1,19 @@
-import { KIND_NAMES } from "../../api/kinds.ts";
 import { findCondition, type Metadata } from "../../api/meta.ts";
 import type { Runbook } from "../../api/runbook.ts";
-import { type AnyRun, isRunbookRun, type RunbookRun } from "../../api/runbookrun.ts";
+import type { AnyRun, RunbookRun } from "../../api/runbookrun.ts";
 import { slugOf, type Task } from "../../api/task.ts";
 import { PHASES } from "../../api/taskrun-status.ts";
 import type { TaskRun } from "../../api/taskrun.ts";
-import { keyOf, type Resource, RUNBOOK_RUNS, RUNBOOKS, TASK_RUNS, TASKS } from "../../kube/resources.ts";
-import { listAll, scan } from "../../kube/scan.ts";
-import { createdAt } from "../../server/api/views.ts";
+import { type Resource, RUNBOOK_RUNS, RUNBOOKS, TASK_RUNS, TASKS } from "../../kube/resources.ts";
+import { listAll } from "../../kube/scan.ts";
+import { kindNameOf } from "../../task/kind-of.ts";
 import { openCluster } from "../cluster.ts";
 import { formatResources } from "../files/print.ts";
 import { formatGrid } from "../grid.ts";
-import type { ListOptions } from "../list.ts";
-import { print } from "../print.ts";
+import type { ListOptions } from "../options.ts";
+import { print, printData } from "../print.ts";
 import { note } from "../terminal.ts";
+import { newestRuns } from "./newest.ts";
 import { listOrExplain } from "./runs.ts";
 
 type Columns<T> = Record<string, (item: T) => string | undefined>;
@@ -33,6 +33,11 @@ const PROGRESS_COLUMNS: Columns<AnyRun> = {
   DURATION: ({ status }) => status?.duration,
   AGE: ({ metadata }) => age(metadata.creationTimestamp),
   RUNNER: ({ spec }) => spec.runner,
+  VALUES: ({ status }) =>
+    status?.summary
+      ?.slice(0, 3)
+      .map(({ slug, text, label }) => `${slug}=${label ?? text}`)
+      .join(" "),
 };
 
 /** What can be run, and its runs. */
@@ -48,7 +53,7 @@ const nameOf = ({ metadata }: { metadata: Metadata }): string => metadata.name;
 const OF_TASKS: Family<Task, TaskRun> = {
   definitions: TASKS,
   runs: TASK_RUNS,
-  definitionColumns: { TASK: nameOf, KIND: ({ spec }) => KIND_NAMES.find((kind) => spec[kind]), ...DEFINITION_COLUMNS },
+  definitionColumns: { TASK: nameOf, KIND: ({ spec }) => kindNameOf(spec), ...DEFINITION_COLUMNS },
   runColumns: { RUN: nameOf, TASK: ({ spec }) => spec.taskRef?.name ?? "(inline)", ...PROGRESS_COLUMNS },
 };
 
@@ -84,11 +89,11 @@ async function listFamily<Definition extends Task | Runbook, Run extends AnyRun>
     what === "tasks"
       ? { runs: [], total: 0 }
       : listOrExplain(
-          newestRuns<Run>(
-            (onObject) => scan(client, family.runs, { namespace, onObject }),
-            options.limit || Infinity,
-            (run) => (!phase || run.status?.phase === phase) && isWanted(...namesFor(run)),
-          ),
+          newestRuns(client, family.runs, {
+            namespace,
+            limit: options.limit || Infinity,
+            isWanted: (run) => (!phase || run.phase === phase) && isWanted(...run.of),
+          }),
         ),
   ]);
   const tasks = allTasks.filter(({ metadata, spec }) => isWanted(metadata.name, slugOf(metadata.name, spec)));
@@ -100,7 +105,7 @@ async function listFamily<Definition extends Task | Runbook, Run extends AnyRun>
       ...one,
       metadata: { ...one.metadata, managedFields: undefined },
     }));
-    await print(process.stdout, formatResources(bare, options.output));
+    await printData(process.stdout, [formatResources(bare, options.output)]);
   } else if (tasks.length + runs.length === 0) {
     note(`No ${what ?? "tasks or runs"} found${namespace ? ` in the namespace ${namespace}` : ""}.`);
   } else {
@@ -110,31 +115,6 @@ async function listFamily<Definition extends Task | Runbook, Run extends AnyRun>
   if (total > runs.length) note(`These are the newest ${runs.length} of ${total} runs; --limit 0 shows all.`);
 }
 
-/** Holds at most twice `limit` runs, however many there are. */
-async function newestRuns<Run extends AnyRun>(
-  forEach: (onRun: (run: Run) => void) => Promise<unknown>,
-  limit: number,
-  isWanted: (run: Run) => boolean,
-): Promise<{ runs: Run[]; total: number }> {
-  const orderOf = (run: Run): string => `${createdAt(run)} ${keyOf(run.metadata)}`;
-  const newest = (runs: Run[]): Run[] => runs.sort((a, b) => (orderOf(a) < orderOf(b) ? 1 : -1)).slice(0, limit);
-  let runs: Run[] = [];
-  let total = 0;
-  await forEach((run) => {
-    if (!isWanted(run)) return;
-    total++;
-    if (runs.push(run) >= 2 * limit) runs = newest(runs);
-  });
-  return { runs: newest(runs), total };
-}
-
-/** The name and the slug of what it is a run of. */
-function namesFor(run: AnyRun): (string | undefined)[] {
-  return isRunbookRun(run)
-    ? [run.spec.runbookRef.name, run.status?.pinned?.slug]
-    : [run.spec.taskRef?.name, run.status?.task?.slug];
-}
-
 function table<T extends { metadata: Metadata }>(items: T[], own: Columns<T>, withNamespace: boolean): string {
   if (items.length === 0) return "";
   const columns: Columns<T> = withNamespace ? { NAMESPACE: ({ metadata }) => metadata.namespace, ...own } : own;
@@ -142,7 +122,7 @@ function table<T extends { metadata: Metadata }>(items: T[], own: Columns<T>, wi
   return formatGrid(process.stdout, Object.keys(columns), rows, withNamespace ? 2 : 1).text;
 }
 
-function age(since: string): string {
+export function age(since: string): string {
   const seconds = Math.max(0, (Date.now() - Date.parse(since)) / 1000);
   const [unit, size] = Object.entries({ d: 86_400, h: 3600, m: 60 }).find(([, length]) => seconds >= 2 * length) ?? [
     "s",

@@ -1,4 +1,4 @@
-import { createInterface } from "node:readline";
+import { createInterface, type Interface } from "node:readline";
 import { Writable } from "node:stream";
 import type { Parameter, ParameterType } from "../../api/parameter.ts";
 import type { Exact } from "../../json/exact.ts";
@@ -54,6 +54,13 @@ export async function ask(parameter: Parameter, problem: string | undefined): Pr
 /** Lines that were pasted along with an earlier answer. */
 const ahead: string[] = [];
 
+let reading: Interface | undefined;
+
+/** Ends the question on the screen as Ctrl-C would. */
+export function withdrawQuestion(): void {
+  reading?.close();
+}
+
 export function readLine(question: string, hidden: boolean): Promise<string> {
   const pasted = ahead.shift();
   if (pasted !== undefined) {
@@ -62,6 +69,7 @@ export function readLine(question: string, hidden: boolean): Promise<string> {
   }
   const output = hidden ? new Writable({ write: (_chunk, _encoding, done) => done() }) : process.stderr;
   const reader = createInterface({ input: process.stdin, output, terminal: true, prompt: question, historySize: 0 });
+  reading = reader;
   if (hidden) process.stderr.write(question);
   reader.prompt();
   return new Promise((resolve, reject) => {
@@ -70,6 +78,7 @@ export function readLine(question: string, hidden: boolean): Promise<string> {
       queueMicrotask(() => reader.close());
     });
     reader.once("close", () => {
+      reading = undefined;
       const line = ahead.shift();
       if (hidden || line === undefined) process.stderr.write("\n");
       if (line === undefined) reject(new Interrupted());

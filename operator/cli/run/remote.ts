@@ -1,59 +1,65 @@
 // The Kubernetes API does most of what the CLI needs, and works where the operator is down or out of reach. The
 // operator's server does the rest, and knows that a runner may see their own runs though RBAC shows them none.
-import { randomBytes } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { ROUTES } from "../../api/http/routes.ts";
 import type { LogEvent, RunView } from "../../api/http/schemas.ts";
 import type { Parameter } from "../../api/parameter.ts";
-import { slugOf } from "../../api/task.ts";
 import type { TaskRun, TaskRunSpec } from "../../api/taskrun.ts";
-import { childName } from "../../controller/naming.ts";
-import { draftOf, valuesFor } from "../../controller/run/create.ts";
+import { ServerClient } from "../../client/client.ts";
 import type { Exact } from "../../json/exact.ts";
 import type { Client } from "../../kube/client.ts";
-import { type Name, TASK_RUNS } from "../../kube/resources.ts";
+import type { Name } from "../../kube/resources.ts";
 import { SELF_REVIEWS } from "../../kube/reviews.ts";
-import { givenValues, runView } from "../../server/api/views.ts";
-import { ServerClient } from "../../server/client.ts";
+import { givenValues } from "../../params/given.ts";
+import { ownScope } from "../../runs/cache/scope.ts";
+import { cancelRun } from "../../runs/family/cancel.ts";
+import { createRun, freshName, valuesFor } from "../../runs/submit.ts";
+import { runnableView, runView } from "../../server/api/views.ts";
 import { ClusterStore } from "../../store/cluster.ts";
 import type { LogEntry } from "../../store/run-log.ts";
 import { getRunWithOutput, openOutput } from "../../store/run-output.ts";
 import { type ClusterOptions, openCluster } from "../cluster.ts";
-import { cancelRun, isForbidden, OUTAGE_MS, requireRun, requireTask, watchRun } from "./runs.ts";
-import type { Pieces } from "./show-output.ts";
+import { isForbidden, OUTAGE_MS, requireRun, requireTask, watchRun } from "./runs.ts";
+import type { Pieces } from "../print.ts";
 import { untilEnd } from "./streams.ts";
 import { Unseen } from "./unseen.ts";
+import { parametersOf } from "../../task/triggers/payload.ts";
 
 export interface Runnable {
   /** Absent for an inline task. */
   name?: string;
   slug: string;
   parameters: Parameter[];
+  /** Why it cannot run. */
+  problem?: string;
 }
 
-export type RunRequest = Pick<TaskRunSpec, "allowCachedMaxAge" | "constraints" | "timeout" | "taskSpec" | "paramsFrom">;
+export type RunRequest = Pick<
+  TaskRunSpec,
+  "allowCachedMaxAge" | "reason" | "constraints" | "timeout" | "taskSpec" | "paramsFrom"
+>;
 
 /** The tasks and runs of one namespace. */
 export class Remote {
-  readonly server: ServerClient;
-
   private constructor(
     readonly client: Client,
     readonly namespace: string,
-  ) {
-    this.server = new ServerClient(client);
-  }
+    readonly server: ServerClient,
+  ) {}
 
   static async open(options: ClusterOptions): Promise<Remote> {
     const { client, namespace } = await openCluster(options);
-    return new Remote(client, namespace);
+    return new Remote(client, namespace, new ServerClient(client, options));
   }
 
   task(name: string): Promise<Runnable> {
-    const direct = requireTask(this.client, this.at(name)).then(({ metadata, spec }) => {
-      return { name: metadata.name, slug: slugOf(metadata.name, spec), parameters: spec.parameters ?? [] };
+    const direct = requireTask(this.client, this.at(name)).then((task) => {
+      const { name, slug, problem } = runnableView(task, true);
+      // The operator may not have seen the edit that mends it.
+      const isCurrent = task.status?.observedGeneration === task.metadata.generation;
+      return { name, slug, parameters: parametersOf(task.spec) ?? [], problem: isCurrent ? problem : undefined };
     });
     return orElse<Runnable>(direct, () => this.server.call(ROUTES.getTask, this.at(name.replaceAll("_", "-"))));
   }
@@ -64,26 +70,29 @@ export class Remote {
     );
   }
 
-  /** Returns the new run's name. */
+  /** Returns the new run's name. `past` is the run that it repeats, and `isHidden` whether RBAC keeps that from us. */
   async start(
     { name: task, slug, parameters }: Runnable,
     given: Map<string, Exact>,
     request: RunRequest,
+    past?: { name: string; isHidden: boolean },
   ): Promise<string> {
     const { namespace } = this;
     const values = valuesFor(parameters, given);
-    if (values.secret.size > 0) {
-      // The server makes the Secret, which few who run tasks may.
+    // The server makes the Secret, which few who run tasks may.
+    if (values.secret.size > 0 || past?.isHidden) {
       const { taskSpec, paramsFrom, ...rest } = request;
-      if (!task || paramsFrom) throw new Error("this run's secrets came from paramsFrom; give all of them, or none");
-      return (await this.server.call(ROUTES.createRun, { namespace }, { ...rest, task, params: given, origin: "cli" }))
-        .name;
+      const body = { ...rest, params: given, origin: "cli" } as const;
+      const made = past
+        ? this.server.call(ROUTES.runAgain, this.at(past.name), body)
+        : this.server.call(ROUTES.createRun, { namespace }, { ...body, task: task ?? "" });
+      return (await made).name;
     }
-    const { status } = await this.client.create(SELF_REVIEWS, { metadata: {} });
-    const spec = { ...request, ...(task && { taskRef: { name: task } }), runner: status?.userInfo?.username };
-    const name = childName(task ?? slug.replaceAll("_", "-"), randomBytes(4).toString("hex"));
-    await this.client.create(TASK_RUNS, draftOf({ namespace, name, slug, origin: "cli", spec, values }));
-    return name;
+    const spec = { ...request, ...(task && { taskRef: { name: task } }), runner: await this.username() };
+    const name = freshName(task ?? slug);
+    const annotations = request.allowCachedMaxAge ? await ownScope(this.client, namespace) : undefined;
+    return (await createRun(this.client, { namespace, name, slug, origin: "cli", spec, values, annotations })).metadata
+      .name;
   }
 
   async upload(path: string): Promise<string> {
@@ -91,9 +100,14 @@ export class Remote {
   }
 
   cancel(name: string): Promise<unknown> {
-    return orElse<unknown>(cancelRun(this.client, this.at(name)), () =>
-      this.server.call(ROUTES.cancelRun, this.at(name)),
+    const direct = requireRun(this.client, this.at(name)).then(async (run) =>
+      cancelRun(this.client, run, { user: await this.username() }),
     );
+    return orElse<unknown>(direct, () => this.server.call(ROUTES.cancelRun, this.at(name)));
+  }
+
+  async username(): Promise<string | undefined> {
+    return (await this.client.create(SELF_REVIEWS, { metadata: {} })).status?.userInfo?.username;
   }
 
   /** Resolves with the run once it has ended. */
@@ -133,7 +147,7 @@ export class Remote {
     }
   }
 
-  private at(name: string): Name {
+  at(name: string): Name {
     return { namespace: this.namespace, name: name.replace(/^(a?task|taskrun|arun)s?(\.airstrip\.dev)?\//, "") };
   }
 }

@@ -51,10 +51,6 @@ export async function requireRun(client: Client, { namespace, name }: Name): Pro
   return run;
 }
 
-export async function cancelRun(client: Client, name: Name): Promise<void> {
-  await client.merge(TASK_RUNS, name, { spec: { cancel: true } });
-}
-
 /** Resolves with the run once it has ended. It rides out a short outage of the API server. */
 export async function watchRun(client: Client, name: Name, onChange?: (run: TaskRun) => void): Promise<TaskRun> {
   for (let heardAt: number | undefined; ;) {

@@ -1,15 +1,14 @@
-import type { RunView } from "../../api/http/schemas.ts";
-import { LABELS } from "../../api/names.ts";
-import { type Exact, parseExact } from "../../json/exact.ts";
+import type { Exact } from "../../json/exact.ts";
 import { unless } from "../../kube/errors.ts";
-import type { RunOptions } from "../run.ts";
+import { repetitionOf } from "../../runs/submit.ts";
+import type { RunOptions } from "../options.ts";
 import { either, findRunbook } from "../runbook/remote.ts";
-import { runRunbook } from "../runbook/run.ts";
 import { note } from "../terminal.ts";
-import { attend } from "./attend.ts";
+import { followRun } from "./follow.ts";
+import { findRun } from "./latest.ts";
 import { Remote, type Runnable, type RunRequest } from "./remote.ts";
 import { isForbidden, requireRun } from "./runs.ts";
-import { collectValues, withUploads } from "./values.ts";
+import { collectValues, uploadsAmong, withUploads } from "./values.ts";
 
 export async function runTask(name: string, options: RunOptions): Promise<void> {
   const remote = await Remote.open(options);
@@ -18,37 +17,30 @@ export async function runTask(name: string, options: RunOptions): Promise<void> 
     () => remote.task(name),
     () => findRunbook(remote, name),
   );
-  await ("blocks" in found ? runRunbook(remote, found, options) : start(remote, found, options, {}, new Map()));
+  if ("blocks" in found) return (await import("../runbook/run.ts")).runRunbook(remote, found, options);
+  await start(remote, found, options, {}, new Map());
 }
 
 export async function runAgain(name: string, options: RunOptions): Promise<void> {
   const remote = await Remote.open(options);
-  const past = await remote.run(name);
-  const { metadata, spec } = (await unless(isForbidden, requireRun(remote.client, past))) ?? {};
-  const { taskSpec, constraints, timeout } = spec ?? {};
+  const past = await findRun(remote, name);
+  if ("blocks" in past) return (await import("../runbook/run.ts")).rerunRunbook(remote, past, options);
+  const whole = await unless(isForbidden, requireRun(remote.client, past));
   const task: Runnable = past.task
     ? await remote.task(past.task)
-    : { slug: past.slug ?? "inline", parameters: taskSpec?.parameters ?? [] };
-  if (!past.task && !taskSpec) throw new Error(`you may not read the inline task of ${past.name}`);
+    : { slug: past.slug ?? "inline", parameters: whole?.spec.taskSpec?.parameters ?? [] };
+  if (!past.task && !whole) throw new Error(`you may not read the inline task of ${past.name}`);
 
-  // A manifest's Secrets serve any run of the task. Those that we made belong to the one run.
   const replaced = [...(options.param ?? []), ...(options.paramFile ?? [])].map(([slug]) => slug);
-  const kept = Object.entries(metadata?.labels?.[LABELS.origin] ? {} : (spec?.paramsFrom ?? {})).filter(
-    ([slug]) => !replaced.includes(slug),
-  );
-  const paramsFrom = kept.length > 0 ? Object.fromEntries(kept) : undefined;
-  await start(remote, task, options, { taskSpec, constraints, timeout, paramsFrom }, valuesOf(past, task));
-}
-
-function valuesOf({ paramsText }: RunView, { parameters }: Runnable): Map<string, Exact> {
-  const parsed = parseExact(paramsText);
-  const values = parsed instanceof Map ? parsed : new Map<string, Exact>();
-  for (const slug of values.keys()) {
-    if (parameters.some((parameter) => parameter.slug === slug)) continue;
-    note(`The task has no parameter ${slug}, so its value is left out.`, "yellow");
-    values.delete(slug);
-  }
-  return values;
+  // The server's view has the values, and the server adds the rest.
+  const known = whole ?? { metadata: past, spec: { paramsText: past.paramsText } };
+  const {
+    spec: { taskRef, ...request },
+    values,
+    dropped,
+  } = repetitionOf(known, task.parameters, replaced);
+  for (const slug of dropped) note(`The task has no parameter ${slug}, so its value is left out.`, "yellow");
+  await start(remote, task, options, request, values, { name: past.name, isHidden: !whole });
 }
 
 async function start(
@@ -57,12 +49,10 @@ async function start(
   options: RunOptions,
   past: RunRequest,
   earlier: Map<string, Exact>,
+  repeated?: { name: string; isHidden: boolean },
 ): Promise<void> {
-  const uploads = new Set(
-    task.parameters.flatMap(({ slug, type }) =>
-      type === "upload" ? [earlier.get(slug)].flat().filter((id) => typeof id === "string") : [],
-    ),
-  );
+  if (task.problem !== undefined) throw new Error(`the task ${task.name} is not ready: ${task.problem}`);
+  const uploads = uploadsAmong(task.parameters, earlier);
   const parameters = task.parameters.map((one) =>
     Object.hasOwn(past.paramsFrom ?? {}, one.slug) ? { ...one, secret: true, required: false } : one,
   );
@@ -74,13 +64,14 @@ async function start(
   });
   const request = {
     ...past,
+    reason: options.reason,
     allowCachedMaxAge: options.cached ?? 0,
     timeout: options.timeout ?? past.timeout,
     constraints: options.constraint
       ? { ...past.constraints, ...Object.fromEntries(options.constraint) }
       : past.constraints,
   };
-  const create = (): Promise<string> => remote.start(task, values, request);
+  const create = (): Promise<string> => remote.start(task, values, request, repeated);
   if (options.detach) process.stdout.write(`${await create()}\n`);
-  else await attend(remote, create, options);
+  else await followRun(remote, create, options);
 }

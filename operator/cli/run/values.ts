@@ -124,3 +124,9 @@ export async function withUploads(
   }
   return result;
 }
+
+/** The ids of the files in an earlier run's values. */
+export function uploadsAmong(parameters: readonly Parameter[], values: ReadonlyMap<string, Exact>): Set<string> {
+  const given = parameters.flatMap(({ slug, type }) => (type === "upload" ? [values.get(slug)].flat() : []));
+  return new Set(given.filter((id) => typeof id === "string"));
+}

@@ -69,3 +69,8 @@ export async function endOf(remote: Remote, name: string): Promise<RunbookRunVie
 export function cancelRunbookRun(remote: Remote, name: string): Promise<RunbookRunView> {
   return remote.server.call(ROUTES.cancelRunbookRun, placeOf(remote, name));
 }
+
+/** Its output stands for the runbook's. */
+export function lastTaskRunOf({ blocks }: RunbookRunView): string | undefined {
+  return blocks.findLast(({ taskRun }) => taskRun !== undefined)?.taskRun;
+}

@@ -3,39 +3,61 @@ import { ROUTES } from "../../api/http/routes.ts";
 import type { BlockView, RunbookRunView, RunbookView } from "../../api/http/runbook-schemas.ts";
 import { ApiError, unless } from "../../kube/errors.ts";
 import { Interrupted, INTERRUPTED } from "../exit.ts";
-import type { RunOptions } from "../run.ts";
-import { cancelOnInterrupt, followLog } from "../run/attend.ts";
+import type { RunOptions } from "../options.ts";
+import { canAsk } from "../people/ask.ts";
+import { cancelOnInterrupt, followLog } from "../run/follow.ts";
 import type { Remote } from "../run/remote.ts";
 import { isForbidden } from "../run/runs.ts";
 import { defaultFormat, showOutput } from "../run/show-output.ts";
-import { collectValues, withUploads } from "../run/values.ts";
+import { collectValues, uploadsAmong, withUploads } from "../run/values.ts";
 import { note } from "../terminal.ts";
-import { askAndSend, canAsk } from "./form.ts";
-import { cancelRunbookRun, statesOf } from "./remote.ts";
+import { askAndSend } from "./form.ts";
+import { cancelRunbookRun, findRunbook, lastTaskRunOf, statesOf } from "./remote.ts";
+import type { Exact } from "../../json/exact.ts";
+import { parseValues } from "../../ui/form/run-values.ts";
 
-export async function runRunbook(remote: Remote, runbook: RunbookView, options: RunOptions): Promise<void> {
-  const stray = (["timeout", "constraint", "cached"] as const).find((flag) => options[flag] !== undefined);
+export async function rerunRunbook(remote: Remote, past: RunbookRunView, options: RunOptions): Promise<void> {
+  const runbook = await findRunbook(remote, past.runbook);
+  const values = parseValues(past.paramsText);
+  for (const slug of [...values.keys()].filter((key) => !runbook.parameters.some((one) => one.slug === key))) {
+    note(`The runbook has no parameter ${slug}, so its value is left out.`, "yellow");
+    values.delete(slug);
+  }
+  await runRunbook(remote, runbook, options, values);
+}
+
+export async function runRunbook(
+  remote: Remote,
+  runbook: RunbookView,
+  options: RunOptions,
+  earlier = new Map<string, Exact>(),
+): Promise<void> {
+  if (runbook.problem !== undefined) throw new Error(`the runbook ${runbook.name} is not ready: ${runbook.problem}`);
+  const stray = (["timeout", "constraint", "cached", "reason"] as const).find((flag) => options[flag] !== undefined);
   if (stray) throw new Error(`--${stray} works only for a task, and ${runbook.name} is a runbook`);
-  const given = await collectValues(runbook.parameters, options);
-  const params = await withUploads(runbook.parameters, given, (path) => remote.upload(path));
+  const uploads = uploadsAmong(runbook.parameters, earlier);
+  const given = await collectValues(runbook.parameters, options, { values: earlier, uploads });
+  const params = await withUploads(runbook.parameters, given, (path) =>
+    uploads.has(path) ? Promise.resolve(path) : remote.upload(path),
+  );
   const created = remote.server
     .call(ROUTES.createRunbookRun, runbook, { runbook: runbook.name, params, origin: "cli" })
     .then(({ name }) => name);
   if (options.detach) return void process.stdout.write(`${await created}\n`);
 
   const interrupts = cancelOnInterrupt({ cancel: (name) => cancelRunbookRun(remote, name) }, created);
-  const attendant = new Attendant(remote, await created, options);
-  const run = await attendant.untilEnd().finally(interrupts.end);
+  const follower = new Follower(remote, await created, options);
+  const run = await follower.untilEnd().finally(interrupts.end);
   if (run?.phase === "Succeeded") {
     await showLastOutput(remote, run, options);
     if (!options.quiet) note("Succeeded.", "green");
     return;
   }
   note(`${run?.phase}${run?.phase === "Failed" ? ` (${run.reason})` : ""}: ${run?.message}`, "red");
-  process.exitCode = interrupts.seen() || attendant.wasInterrupted ? INTERRUPTED : 1;
+  process.exitCode = interrupts.seen() || follower.wasInterrupted ? INTERRUPTED : 1;
 }
 
-class Attendant {
+class Follower {
   wasInterrupted = false;
   /** What has been said or done once already. */
   private readonly done = new Set<string>();
@@ -51,17 +73,17 @@ class Attendant {
     let last: RunbookRunView | undefined;
     for await (last of statesOf(this.remote, this.name)) {
       if (last.phase === "Pending" && last.message && this.isFirst(last.message)) this.say(last.message);
-      for (const block of last.blocks) if (block.state !== "Pending") await this.attend(last, block);
+      for (const block of last.blocks) if (block.state !== "Pending") await this.followRun(last, block);
     }
     return last;
   }
 
-  private async attend(run: RunbookRunView, block: BlockView): Promise<void> {
+  private async followRun(run: RunbookRunView, block: BlockView): Promise<void> {
     const { slug, title, state, taskRun, form, answer } = block;
     if (taskRun !== undefined && this.isFirst(`${slug}/log`) && !this.options.quiet) await this.showLog(title, taskRun);
     if (!this.isFirst(`${slug}/${state}`) || state === "Running") return;
     if (form) return run.cancelRequested ? undefined : this.form(run, block);
-    this.say(`${title}: ${answer ? `answered by ${answer.answeredBy}` : state.toLowerCase()}`);
+    this.say(`${title}: ${answer && state === "Succeeded" ? `answered by ${answer.answeredBy}` : state.toLowerCase()}`);
     if (!this.options.quiet)
       for (const line of block.note?.split(/\r?\n/) ?? []) note(`  ${line.replace(/\\(\p{P}|\p{S})/gu, "$1")}`, "bold");
   }
@@ -74,13 +96,14 @@ class Attendant {
     await this.remote.watch(taskRun).then(log.drained).finally(log.stop);
   }
 
-  private async form({ canAnswer }: RunbookRunView, block: BlockView): Promise<void> {
+  private async form(run: RunbookRunView, block: BlockView): Promise<void> {
+    const canAnswer = run.canAnswer && !block.form?.isBarred;
     if (!canAnswer || !canAsk(this.options)) {
-      const who = canAnswer ? "an answer" : 'someone with the verb "answer"';
+      const who = canAnswer ? "an answer" : 'someone else with the verb "answer"';
       return note(`${block.title}: waiting for ${who}, in the web page or by: airstrip answer ${this.name}`, "yellow");
     }
     try {
-      if (await askAndSend(this.remote, this.name, block)) return;
+      if (await askAndSend(this.remote, run, block)) return;
     } catch (error) {
       if (!(error instanceof Interrupted) && !(error instanceof ApiError)) throw error;
       if (error instanceof ApiError) {
@@ -102,8 +125,8 @@ class Attendant {
   }
 }
 
-async function showLastOutput(remote: Remote, { blocks }: RunbookRunView, options: RunOptions): Promise<void> {
-  const last = blocks.findLast(({ taskRun }) => taskRun !== undefined)?.taskRun;
+async function showLastOutput(remote: Remote, run: RunbookRunView, options: RunOptions): Promise<void> {
+  const last = lastTaskRunOf(run);
   const pieces = last === undefined ? undefined : await unless(isForbidden, remote.output(last));
   if (pieces) await showOutput(pieces, options.output ?? defaultFormat(), options.table);
 }

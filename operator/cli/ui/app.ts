@@ -2,10 +2,11 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { pipeline } from "node:stream/promises";
 import express, { type ErrorRequestHandler, type Express, type RequestHandler } from "express";
+import { messageOf } from "../../api/errors.ts";
 import { API_PATH } from "../../api/http/routes.ts";
 import { AUTH_PATHS, type SignInMethods } from "../../api/http/web.ts";
-import { ApiError, messageOf } from "../../kube/errors.ts";
-import type { ServerClient } from "../../server/client.ts";
+import type { ServerClient } from "../../client/client.ts";
+import { ApiError } from "../../kube/errors.ts";
 import { HttpError } from "../../server/errors.ts";
 import { securityHeaders } from "../../server/web/headers.ts";
 import { pageRoutes } from "../../server/web/page.ts";

@@ -2,13 +2,13 @@ import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
+import { messageOf } from "../../api/errors.ts";
 import { ROUTES } from "../../api/http/routes.ts";
 import { KEY_FRAGMENT, PAGES } from "../../api/http/web.ts";
-import { messageOf } from "../../kube/errors.ts";
-import { ServerClient } from "../../server/client.ts";
+import { ServerClient } from "../../client/client.ts";
 import { openCluster } from "../cluster.ts";
 import { print } from "../print.ts";
-import type { UiOptions } from "../ui.ts";
+import type { UiOptions } from "../options.ts";
 import { localApp } from "./app.ts";
 import { openInBrowser } from "./browser.ts";
 
@@ -17,7 +17,7 @@ const HOST = "127.0.0.1";
 /** Serves the page until the command is interrupted. */
 export async function serve(options: UiOptions): Promise<void> {
   const { client, namespace } = await openCluster(options);
-  const server = new ServerClient(client);
+  const server = new ServerClient(client, options);
   const me = await server.call(ROUTES.me, {});
   const key = randomBytes(24).toString("base64url");
 

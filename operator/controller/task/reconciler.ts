@@ -1,84 +1,64 @@
-import { LABELS, type Origin } from "../../api/names.ts";
-import { slugOf, type Task, type TaskStatus } from "../../api/task.ts";
-import { describeTaskProblems } from "../../kinds/check-task.ts";
-import { checkScheduleValues } from "../../kinds/check-values.ts";
-import { isAlreadyExists, messageOf, unless } from "../../kube/errors.ts";
-import { TASK_RUNS, TASKS } from "../../kube/resources.ts";
-import type { Context } from "../context.ts";
-import { childName, shortHash } from "../naming.ts";
-import type { Result } from "../queue.ts";
+import { messageOf } from "../../api/errors.ts";
+import { findCondition } from "../../api/meta.ts";
+import { slugOf, type Task } from "../../api/task.ts";
+import { isOvertaken } from "../../kube/errors.ts";
+import type { Reconciled } from "../../kube/queue.ts";
+import { keyOf, TASKS } from "../../kube/resources.ts";
+import { sentence } from "../../pod/observe.ts";
+import type { Context } from "../../runs/context.ts";
+import type { TaskSources } from "../../runs/gates/definition.ts";
+import { QUIET_ERROR_MS } from "../../runs/status/errors.ts";
 import { writeReadiness } from "../readiness.ts";
-import type { Inspector } from "./inspector.ts";
-import { advance, checkSchedules } from "./schedule.ts";
-import type { Versions } from "./versions.ts";
+import { keepTriggers } from "../triggers/keep.ts";
+import type { Scheduler } from "../triggers/schedules.ts";
 
 /** Keeps a Task's status true, stores its version, and creates its scheduled runs. */
 export class TaskReconciler {
+  private readonly failingSince = new Map<string, number>();
+
   constructor(
     private readonly context: Context,
-    private readonly inspector: Inspector,
-    private readonly versions: Versions,
+    private readonly sources: TaskSources,
+    private readonly scheduler: Scheduler,
   ) {}
 
-  async reconcile(key: string): Promise<Result> {
+  async reconcile(key: string): Promise<Reconciled> {
     const task = this.context.watches.tasks.get(key);
-    if (!task || task.metadata.deletionTimestamp) return "done";
-    const inspection = await this.inspector.task(task);
-    if (!inspection.ok) {
-      await this.write(task, inspection, {});
+    if (!task || task.metadata.deletionTimestamp) {
+      this.failingSince.delete(key);
       return "done";
     }
-    await this.versions.saveSpec(task.metadata.namespace, inspection.task);
-    const found = {
-      version: inspection.task.version,
-      warnings: inspection.warnings.length > 0 ? inspection.warnings : undefined,
-    };
-    const problems = [...checkSchedules(task.spec), ...(await checkScheduleValues(task.spec, this.context.sandbox))];
-    if (problems.length > 0) {
-      await this.write(task, { reason: "InvalidSchedule", message: describeTaskProblems(problems) }, found);
-      return "done";
+    try {
+      const reconciled = await this.keep(task);
+      this.failingSince.delete(key);
+      return reconciled;
+    } catch (error) {
+      if (!isOvertaken(error)) await this.report(task, messageOf(error)).catch(() => undefined);
+      throw error;
     }
-    const schedules = await this.runSchedules(task, inspection.task.slug);
-    await this.write(task, undefined, { ...found, schedules });
-    const ticks = Object.values(schedules ?? {}).flatMap(({ nextTime }) => (nextTime ? [Date.parse(nextTime)] : []));
-    return ticks.length > 0 ? { againAt: Math.min(...ticks) } : "done";
   }
 
-  /** A tick's run is named after it, so creating it twice makes one run. */
-  private async runSchedules(task: Task, taskSlug: string): Promise<TaskStatus["schedules"]> {
-    if (!task.spec.schedules) return undefined;
-    const { name, namespace } = task.metadata;
-    const states = new Map(Object.entries(task.status?.schedules ?? {}));
-    const next: TaskStatus["schedules"] = {};
-    for (const [slug, schedule] of Object.entries(task.spec.schedules)) {
-      const { due, state } = advance(schedule, states.get(slug), Date.now());
-      next[slug] = state;
-      if (!due) continue;
-      const minute = due.toISOString().slice(0, 16).replaceAll(/\D/g, "");
-      state.lastRun = childName(`${name}-${slug}`, `${shortHash(`${name}/${slug}`, 5)}-${minute}`);
-      const labels = { [LABELS.origin]: "schedule" satisfies Origin, [LABELS.task]: taskSlug, [LABELS.schedule]: slug };
-      const run = {
-        metadata: { namespace, name: state.lastRun, labels },
-        spec: { taskRef: { name }, params: schedule.paramValues, allowCachedMaxAge: schedule.allowCachedMaxAge ?? 0 },
-      };
-      await unless(isAlreadyExists, this.context.client.create(TASK_RUNS, run)).catch((error: unknown) => {
-        this.context.events.record(TASKS, task, {
-          type: "Warning",
-          reason: "ScheduleDelayed",
-          message: messageOf(error),
-        });
-        throw error;
-      });
-    }
-    return next;
+  private async keep(task: Task): Promise<Reconciled> {
+    const { context, scheduler, sources } = this;
+    const inspection = await sources.inspector.task(task);
+    if (!inspection.ok) return keepTriggers(context, scheduler, task, { fault: inspection });
+    const found = { version: inspection.task.version, warnings: inspection.warnings };
+    // A tick makes its run even if this fails, and the run then says what it waits for.
+    return keepTriggers(context, scheduler, task, found, () =>
+      sources.versions.saveSpec(task.metadata.namespace, inspection.task),
+    );
   }
 
-  private async write(
-    task: Task,
-    fault: { reason: string; message: string } | undefined,
-    fields: TaskStatus,
-  ): Promise<void> {
-    const status = { ...fields, slug: slugOf(task.metadata.name, task.spec) };
-    await writeReadiness(this.context, TASKS, this.context.watches.tasks, task, fault, status);
+  /** Once, when an error has lasted a moment. A message that differs each time would make a write of each failure. */
+  private async report(task: Task, cause: string): Promise<void> {
+    const { context } = this;
+    const [key, now] = [keyOf(task.metadata), context.clock.now()];
+    const since = this.failingSince.get(key) ?? now;
+    this.failingSince.set(key, since);
+    const isReported = findCondition(task.status?.conditions, "Ready")?.reason === "Delayed";
+    if (isReported || now - since < QUIET_ERROR_MS) return;
+    const message = `The operator cannot go on with the task, and keeps trying: ${sentence(cause)}`;
+    const status = { ...task.status, slug: slugOf(task.metadata.name, task.spec) };
+    await writeReadiness(context, TASKS, context.watches.tasks, task, { reason: "Delayed", message }, status);
   }
 }

@@ -1,8 +1,8 @@
 import { LABELS } from "../../api/names.ts";
 import type { Limits } from "../../api/settings.ts";
 import type { Pod } from "../../kube/resources.ts";
-import { observe } from "../pod/observe.ts";
-import { isWaiting } from "./template.ts";
+import { observe } from "../../pod/observe.ts";
+import { isWaiting } from "./state.ts";
 
 /** A pod that ends sooner than this keeps its place until then, so that broken code does not churn through pods. */
 const RETRY_MS = 60_000;

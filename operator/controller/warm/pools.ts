@@ -1,14 +1,17 @@
+import { messageOf } from "../../api/errors.ts";
 import { LABELS } from "../../api/names.ts";
 import type { Task } from "../../api/task.ts";
-import { messageOf } from "../../kube/errors.ts";
-import { keyOf, ownedBy, type Pod, PODS, SECRETS, TASKS } from "../../kube/resources.ts";
+import { at, type Reconciled } from "../../kube/queue.ts";
+import { keyOf, ownedBy, type Pod, PODS, TASKS } from "../../kube/resources.ts";
 import { listAll } from "../../kube/scan.ts";
-import type { Context } from "../context.ts";
-import { observe } from "../pod/observe.ts";
-import type { Result } from "../queue.ts";
-import type { TaskSources } from "../run/find-task.ts";
+import { observe } from "../../pod/observe.ts";
+import { turnOf } from "../../pod/turns.ts";
+import type { Context } from "../../runs/context.ts";
+import type { TaskSources } from "../../runs/gates/definition.ts";
 import { planPool } from "./plan.ts";
-import { buildWarmPod, poolOf, type PoolTemplate, poolTemplate } from "./template.ts";
+import { removeUnclaimed } from "./remove.ts";
+import { isAlive, isClaimed, originOf, poolOf } from "./state.ts";
+import { createWarmPod, poolTemplate, type PoolTemplate } from "./template.ts";
 
 /** A pod's start would take CPU from the run that has just left the pool, and most such runs are over by then. */
 const REFILL_DELAY_MS = 200;
@@ -17,14 +20,17 @@ const WARNING_MS = 5 * 60_000;
 /** Keeps each Task's warm pods at the number that it asks for, and made from what it now is. */
 export class Pools {
   private readonly podsOf: (key: string) => Pod[];
+  private readonly podsFrom: (origin: string) => Pod[];
   /** The Tasks that have had a warning lately. */
   private readonly warned = new Set<string>();
+  private readonly due = new Set<string>();
 
   constructor(
     private readonly context: Context,
     private readonly tasks: TaskSources,
   ) {
     this.podsOf = context.watches.pods.index(poolOf, context.signal);
+    this.podsFrom = context.watches.pods.index(originOf, context.signal);
   }
 
   watch(wake: (key: string) => void): void {
@@ -35,7 +41,9 @@ export class Pools {
     }, signal);
     watches.pods.listen((now, before) => {
       const [is, was] = [now && poolOf(now), before && poolOf(before)];
-      if (is) wake(is);
+      const pod = now ?? before;
+      if (pod && turnOf(pod)) this.wakeLater(pod, wake);
+      else if (is) wake(is);
       else if (was) setTimeout(() => wake(was), REFILL_DELAY_MS);
     }, signal);
     for (const configs of [watches.configSecrets, watches.configMaps]) {
@@ -45,15 +53,31 @@ export class Pools {
     }
   }
 
-  async reconcile(key: string): Promise<Result> {
+  /** A reused pod changes hands many times a second, so those changes are looked at together. */
+  private wakeLater({ metadata: { namespace, labels } }: Pod, wake: (key: string) => void): void {
+    const slug = `${namespace}/${labels?.[LABELS.task]}`;
+    if (this.due.has(slug)) return;
+    this.due.add(slug);
+    setTimeout(() => {
+      this.due.delete(slug);
+      for (const { metadata } of this.context.watches.tasksBySlug(slug)) wake(keyOf(metadata));
+    }, REFILL_DELAY_MS);
+  }
+
+  async reconcile(key: string): Promise<Reconciled> {
     const { client, watches, settings } = this.context;
     const task = watches.tasks.get(key);
     // The garbage collector removes a deleted Task's pods.
     if (!task || task.metadata.deletionTimestamp) return "done";
     const template = await this.templateOf(task);
     const size = Math.min(task.spec.warm?.size ?? 0, settings.limits.warmPods);
-    const planFor = (pods: Pod[]): ReturnType<typeof planPool> =>
-      planPool(pods, template && { key: template.key, size }, Date.now(), settings.limits);
+    const lent = new Set<string>();
+    const planFor = (pods: Pod[]): ReturnType<typeof planPool> => {
+      for (const { metadata } of this.lentBy(task, template)) lent.add(metadata.uid);
+      const wanted = template && { key: template.key, size: Math.max(0, size - lent.size) };
+      const unclaimed = pods.filter(({ metadata }) => !lent.has(metadata.uid));
+      return planPool(unclaimed, wanted, this.context.clock.now(), settings.limits);
+    };
 
     let plan = planFor(this.podsOf(key));
     if (plan.create > 0) {
@@ -61,14 +85,19 @@ export class Pools {
       const pods = await listAll(client, PODS, { namespace: task.metadata.namespace, labelSelector: LABELS.pool });
       plan = planFor(pods.filter((pod) => poolOf(pod) === key));
     }
-    for (const pod of plan.failed) this.warn(task, `The warm pod ${pod.metadata.name} ${troubleOf(pod)}`);
-    // With the version, a pod that a run has just claimed is spared.
-    for (const { metadata } of plan.remove) {
-      const { uid, resourceVersion } = metadata;
-      await client.delete(PODS, metadata, { preconditions: { uid, resourceVersion } });
-    }
+    for (const pod of plan.failed)
+      this.warn(task, `The warm pod ${pod.metadata.name} ${troubleOf(pod, this.context.clock.now())}`);
+    let { againAt } = plan;
+    for (const pod of plan.remove) againAt = Math.min(againAt, await removeUnclaimed(this.context, pod));
     for (let made = 0; template && made < plan.create; made++) await this.create(task, template);
-    return plan.againAt === Infinity ? "done" : { againAt: plan.againAt };
+    return at(againAt);
+  }
+
+  /** The reused pods that serve a run, and may come back. */
+  private lentBy({ metadata }: Task, template: PoolTemplate | undefined): Pod[] {
+    const now = this.context.clock.now();
+    const mayComeBack = (pod: Pod): boolean => (turnOf(pod) ?? Infinity) < (template?.runs ?? 0) && isAlive(pod, now);
+    return this.podsFrom(`${metadata.namespace}/${template?.key}`).filter((pod) => isClaimed(pod) && mayComeBack(pod));
   }
 
   private async templateOf(task: Task): Promise<PoolTemplate | undefined> {
@@ -78,15 +107,10 @@ export class Pools {
   }
 
   private async create(task: Task, template: PoolTemplate): Promise<void> {
-    const { client } = this.context;
     const { namespace } = task.metadata;
-    const { pod, secret } = await buildWarmPod(this.context, task, template);
     try {
       if (template.plan.codePath !== undefined) await this.tasks.versions.saveCode(namespace, template.task);
-      const { metadata } = await client.create(PODS, pod);
-      // Made second, so that the pod can own it. A claim rewrites it.
-      const owned = { name: metadata.name, namespace, ownerReferences: [ownedBy(PODS, metadata)] };
-      await client.create(SECRETS, { metadata: owned, data: secret?.data });
+      await createWarmPod(this.context, namespace, ownedBy(TASKS, task.metadata), template);
     } catch (error) {
       this.warn(task, `A warm pod could not be created: ${messageOf(error)}`);
       throw error;
@@ -102,8 +126,8 @@ export class Pools {
   }
 }
 
-function troubleOf(pod: Pod): string {
-  const state = observe(pod, Date.now());
+function troubleOf(pod: Pod, now: number): string {
+  const state = observe(pod, now);
   if (state.is === "running")
     return "has not reached the operator. Its log may say why, or a NetworkPolicy may block it.";
   return state.is === "ended" ? `ended with no run. ${state.ending.message}` : `has not started. ${state.message}`;

@@ -1,17 +1,16 @@
 import { randomBytes } from "node:crypto";
+import type { OwnerReference } from "../../api/meta.ts";
 import { ANNOTATIONS, LABELS } from "../../api/names.ts";
-import type { Task } from "../../api/task.ts";
-import { planIdle } from "../../kinds/idle.ts";
-import type { RunInput } from "../../kinds/input.ts";
-import type { ContainerPlan } from "../../kinds/plan.ts";
-import { ownedBy, type Pod, TASKS } from "../../kube/resources.ts";
-import { loadPrograms } from "../../launch/programs.ts";
-import { withServer } from "../access.ts";
-import type { Replica } from "../context.ts";
-import { childName } from "../naming.ts";
-import { assemblePod } from "../pod/build.ts";
-import { launchPlan } from "../pod/launch.ts";
-import { observe } from "../pod/observe.ts";
+import { childName } from "../../api/naming.ts";
+import { ownedBy, PODS, SECRETS } from "../../kube/resources.ts";
+import { assemblePod } from "../../pod/build.ts";
+import { launchPlan } from "../../pod/launch.ts";
+import { loadPrograms } from "../../pod/launcher/programs.ts";
+import { withServer } from "../../runs/access.ts";
+import type { Context, Replica } from "../../runs/context.ts";
+import { planIdle } from "../../task/idle.ts";
+import type { RunInput } from "../../task/input.ts";
+import type { ContainerPlan } from "../../task/plan.ts";
 
 /** What a task's warm pods are made from. */
 export interface PoolTemplate {
@@ -19,49 +18,46 @@ export interface PoolTemplate {
   plan: ContainerPlan;
   /** Changes with anything that went into the pods, so a run never gets a pod that differs from a new one. */
   key: string;
+  /** How many runs a pod may serve. */
+  runs: number;
 }
 
 export async function poolTemplate(
   { watches, settings, keys }: Replica,
   namespace: string,
   task: RunInput["task"],
+  identity: unknown = task.version,
 ): Promise<PoolTemplate | undefined> {
   const idle = planIdle({ task, namespace, configs: watches.configsIn(namespace), settings });
   if (!idle?.plan.launch) return undefined;
   const { server, limits, taskPods } = settings;
   const program = (await loadPrograms())[idle.plan.launch.runtime];
-  const parts = [task.name, task.version, idle.plan.image, idle.configVersions, program, server, limits, taskPods];
-  return { task, plan: withServer(settings, idle.plan), key: keys.hash("pool", JSON.stringify(parts)).slice(0, 20) };
+  const parts = [task.name, identity, idle.plan.image, idle.configVersions, program, server, limits, taskPods];
+  // By the signing key, so that a pod with the old key's token is replaced before that key is retired.
+  const [key = ""] = keys.proofs("pool", JSON.stringify(parts));
+  return { task, plan: withServer(settings, idle.plan), key: key.slice(0, 20), runs: task.spec.warm?.runsPerPod ?? 1 };
 }
 
-/** A pod that belongs to the Task until a run claims it. */
-export async function buildWarmPod(
-  replica: Replica,
-  { metadata: owner }: Task,
-  { task, plan, key }: PoolTemplate,
-): Promise<ReturnType<typeof assemblePod>> {
-  const name = { namespace: owner.namespace, name: childName(owner.name, `warm-${randomBytes(8).toString("hex")}`) };
+/** Creates a pod that belongs to `owner` until a run claims it. */
+export async function createWarmPod(
+  context: Context,
+  namespace: string,
+  owner: OwnerReference,
+  { task, plan, key, runs }: PoolTemplate,
+): Promise<void> {
+  const { client, settings, watches } = context;
+  const name = { namespace, name: childName(owner.name, `warm-${randomBytes(8).toString("hex")}`) };
   const metadata = {
     ...name,
     // The empty label brings it into the watch on our pods.
     labels: { [LABELS.runUid]: "", [LABELS.pool]: key },
-    annotations: {},
-    ownerReferences: [ownedBy(TASKS, owner)],
+    annotations: runs > 1 ? { [ANNOTATIONS.turn]: "0" } : undefined,
+    ownerReferences: [owner],
   };
-  const launched = await launchPlan(replica, plan, name, { warm: true });
-  return assemblePod({ ...launched, metadata, task, settings: replica.settings });
-}
-
-/** The key of the Task whose pool this pod is in. */
-export function poolOf({ metadata }: Pod): string | undefined {
-  const owner = metadata.labels?.[LABELS.pool] && metadata.ownerReferences?.find(({ kind }) => kind === TASKS.kind);
-  return owner ? `${metadata.namespace}/${owner.name}` : undefined;
-}
-
-/** Whether its code is loaded and its launcher has reached us. */
-export function isWaiting(pod: Pod, now: number): boolean {
-  const { metadata, status } = pod;
-  const lost = status?.conditions?.some(({ type, status }) => type === "Ready" && status !== "True");
-  const running = observe(pod, now).is === "running" && !metadata.deletionTimestamp && !lost;
-  return running && metadata.annotations?.[ANNOTATIONS.waiting] === "true";
+  const launched = await launchPlan(context, plan, name, { warm: true, runs });
+  const { pod, secret } = assemblePod({ ...launched, metadata, task, settings });
+  const made = watches.pods.observe(await client.create(PODS, pod));
+  // Made second, so that the pod can own it.
+  const owned = { ...name, ownerReferences: [ownedBy(PODS, made.metadata)] };
+  await client.create(SECRETS, { metadata: owned, data: secret?.data });
 }

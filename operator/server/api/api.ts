@@ -1,10 +1,10 @@
 import type { Request, Response, Router } from "express";
-import { z } from "zod";
+import * as z from "zod";
 import type { PathValues, Route } from "../../api/http/routes.ts";
 import type { User } from "../../api/login.ts";
 import { type Authenticator, identify } from "../auth/callers.ts";
 import { HttpError } from "../errors.ts";
-import { type Body, parseInput, readBody } from "../http/body.ts";
+import { type Body, parseInput, readBody, readSmallBody } from "../http/body.ts";
 import { requireServed } from "../runs/find.ts";
 import type { Server } from "../server.ts";
 
@@ -33,7 +33,7 @@ export class Api {
     this.add(route, async (request, response) => {
       const { user } = await identify(this.server, request, this.authenticators);
       if (!user) throw new HttpError("Forbidden", "a run's token works only on the SDKs' routes, under /v0");
-      return handler(await this.read(route, request, response), user);
+      return handler(await this.read(route, request, response, user), user);
     });
   }
 
@@ -48,11 +48,13 @@ export class Api {
     });
   }
 
-  private async read<R extends Route>(route: R, request: Request, response: Response): Promise<Call<R>> {
+  private async read<R extends Route>(route: R, request: Request, response: Response, user?: User): Promise<Call<R>> {
     const path = request.params;
     if (typeof path.namespace === "string") requireServed(this.server, path.namespace);
     const query = parseInput(route.query ?? anything, request.query, "query");
-    const body = await readBody(request, route.body ?? anything, this.server.settings.limits);
+    const body = await (user && route.body
+      ? readBody(this.server, request, route.body, { user })
+      : readSmallBody(request, route.body ?? anything, this.server.settings.limits));
     // Each part has just been parsed by the route's own schema, which the compiler cannot follow through R.
     return { request, response, path, query, body } as Call<R>;
   }

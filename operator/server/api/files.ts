@@ -1,14 +1,15 @@
 import { ROUTES } from "../../api/http/routes.ts";
 import type { FileView } from "../../api/http/schemas.ts";
 import type { AnyRun } from "../../api/runbookrun.ts";
-import { ownersOf } from "../../controller/files/record.ts";
+import { ownersOf } from "../../store/upload-record.ts";
 import { HttpError } from "../errors.ts";
 import { beginUpload } from "../files.ts";
 import { mediaTypeOf } from "../http/media-type.ts";
 import { readableRun } from "../runbooks/find.ts";
-import { findRun, permitted } from "../runs/find.ts";
+import { findRun, interactingRun } from "../runs/find.ts";
 import type { Server } from "../server.ts";
 import type { Api } from "./api.ts";
+import type { User } from "../../api/login.ts";
 
 export function fileRoutes(api: Api, server: Server): void {
   api.handle(ROUTES.createUpload, async ({ path: { namespace }, body: { fields } }, user) => {
@@ -17,11 +18,13 @@ export function fileRoutes(api: Api, server: Server): void {
   });
 
   api.handle(ROUTES.getFile, async ({ path }, user) =>
-    fileOf(await permitted(server, user, "get", path, await findRun(server, path)), path.id),
+    fileOf(await interactingRun(server, user, path, await findRun(server, path)), path.id, user),
   );
-  api.handle(ROUTES.getRunbookFile, async ({ path }, user) => fileOf(await readableRun(server, user, path), path.id));
+  api.handle(ROUTES.getRunbookFile, async ({ path }, user) =>
+    fileOf(await readableRun(server, user, path), path.id, user),
+  );
 
-  async function fileOf(run: AnyRun, id: string): Promise<FileView> {
+  async function fileOf(run: AnyRun, id: string, { username }: User): Promise<FileView> {
     const { namespace } = run.metadata;
     const upload = await server.uploads.find(namespace, id);
     // A task can print any id. Only the record says which runs were given the file or made it.
@@ -32,7 +35,7 @@ export function fileRoutes(api: Api, server: Server): void {
       );
     const { name, bytes } = upload;
     const { urlSeconds } = server.settings.server;
-    const url = server.uploads.path({ may: "read", namespace, id }, name, urlSeconds);
+    const url = server.uploads.path({ may: "read", namespace, id, user: username }, name, urlSeconds);
     return {
       id,
       name,

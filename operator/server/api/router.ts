@@ -4,6 +4,7 @@ import type { Authenticator } from "../auth/callers.ts";
 import type { Server } from "../server.ts";
 import { Api } from "./api.ts";
 import { fileRoutes } from "./files.ts";
+import { peopleRoutes } from "./people.ts";
 import { runbookRoutes, runbookRunRoutes } from "./runbooks.ts";
 import { runRoutes } from "./runs.ts";
 import { signInRoutes } from "./sign-in.ts";
@@ -14,7 +15,16 @@ import { taskRoutes } from "./tasks.ts";
 export function apiRouter(server: Server, authenticators: Authenticator[]): Router {
   const router = Router();
   const api = new Api(router, server, authenticators);
-  for (const add of [signInRoutes, taskRoutes, startRoutes, runRoutes, runbookRoutes, runbookRunRoutes, fileRoutes])
+  for (const add of [
+    signInRoutes,
+    taskRoutes,
+    startRoutes,
+    runRoutes,
+    peopleRoutes,
+    runbookRoutes,
+    runbookRunRoutes,
+    fileRoutes,
+  ])
     add(api, server);
   router.get("/openapi.json", (_request, response) => void response.json(openApiDocument()));
   return router;

@@ -1,20 +1,21 @@
 import { ROUTES } from "../../api/http/routes.ts";
 import type { RunbookRunView } from "../../api/http/runbook-schemas.ts";
 import type { User } from "../../api/login.ts";
-import { isRunbookRun, type RunbookRun } from "../../api/runbookrun.ts";
-import { isFinal } from "../../api/taskrun-status.ts";
-import { cancelRun } from "../../controller/family/cancel.ts";
-import { isOwnRun } from "../../controller/family/readers.ts";
-import { forbidden } from "../auth/rights.ts";
+import type { RunbookRun } from "../../api/runbookrun.ts";
+import { cancelRun } from "../../runs/family/cancel.ts";
+import { forbidden, runbookOf } from "../auth/rights.ts";
 import { whileOpen } from "../http/send.ts";
 import { answerForm } from "../runbooks/answer.ts";
-import { findRunbook, readableRun, runbookOf, visibleRunbooks } from "../runbooks/find.ts";
+import { findRunbook, readableRun, visibleRunbooks } from "../runbooks/find.ts";
 import { runbookInputFor, runbookOrder, startRunbook } from "../runbooks/start.ts";
 import { runbookRunSummary, runbookRunView, runbookView } from "../runbooks/views.ts";
 import { configNames, listOptions } from "../runs/options.ts";
 import type { Server } from "../server.ts";
 import type { Api } from "./api.ts";
 import { fits, pageOf } from "./paging.ts";
+import { actorOf, fromAnnotation } from "../http/actor.ts";
+import { scheduleViews } from "./trigger-views.ts";
+import { namedValues } from "./search.ts";
 
 export function runbookRoutes(api: Api, server: Server): void {
   const { rights } = server;
@@ -29,7 +30,8 @@ export function runbookRoutes(api: Api, server: Server): void {
   api.handle(ROUTES.getRunbook, async ({ path }, user) => {
     const canExecute = await rights.mayExecute(user, path, "runbooks");
     if (!canExecute && !(await rights.mayAnswer(user, path))) await rights.require(user, "get", "runbooks", path);
-    return runbookView(await findRunbook(server, path), canExecute);
+    const runbook = await findRunbook(server, path);
+    return { ...runbookView(runbook, canExecute), schedules: scheduleViews(server, runbook) };
   });
 
   api.handle(ROUTES.listRunbookConfigs, async ({ path }, user) => {
@@ -40,11 +42,10 @@ export function runbookRoutes(api: Api, server: Server): void {
   api.handle(ROUTES.listRunbookOptions, async ({ path, body, response }, user) => {
     await rights.requireExecute(user, path, "runbooks");
     const runbook = await findRunbook(server, path);
-    const given = body.values("params");
-    const order = runbookOrder(runbook, "options", given);
+    const order = runbookOrder(runbook, "options", body.values("params"));
     const wanted = { ...order, name: path.name, spec: { ...order.spec, runner: user.username } };
     const input = await runbookInputFor(server, wanted, runbook);
-    return listOptions(server, { input, slug: path.parameter, given, signal: whileOpen(response, server.signal) });
+    return listOptions(server, { input, slug: path.parameter, signal: whileOpen(response, server.signal) });
   });
 }
 
@@ -54,6 +55,7 @@ export function runbookRunRoutes(api: Api, server: Server): void {
     rights.mayTouch(user, "patch", run.metadata, run, "runbookruns");
   const view = async (user: User, run: RunbookRun): Promise<RunbookRunView> =>
     runbookRunView(run, {
+      username: user.username,
       mayCancel: await mayCancel(user, run),
       mayAnswer: await rights.mayAnswer(user, runbookOf(run)),
       configNames: (parameters) => configNames(server, run.metadata.namespace, parameters),
@@ -76,25 +78,27 @@ export function runbookRunRoutes(api: Api, server: Server): void {
         fits(query.runbook, run.spec.runbookRef.name) &&
         fits(query.phase, run.status?.phase ?? "Pending") &&
         fits(query.reason, run.status?.reason);
-      if (matches && (all || isOwnRun(run, user.username) || (await rights.mayAnswer(user, runbookOf(run)))))
+      if (matches && (all || (await rights.owns(user, run)) || (await rights.mayAnswer(user, runbookOf(run)))))
         readable.push(run);
     }
     const { runs, next } = pageOf(readable, query);
-    return { runs: runs.map(runbookRunSummary), next };
+    return { runs: runs.map((run) => ({ ...runbookRunSummary(run), values: namedValues(watches, run) })), next };
   });
 
   api.handle(ROUTES.getRunbookRun, async ({ path }, user) => view(user, await readableRun(server, user, path)));
 
-  api.handle(ROUTES.cancelRunbookRun, async ({ path }, user) => {
+  api.handle(ROUTES.cancelRunbookRun, async ({ path, request }, user) => {
     const run = await readableRun(server, user, path);
     if (!(await mayCancel(user, run))) throw forbidden(user, "patch", "runbookruns", path);
-    const cancelled = isFinal(run.status?.phase) ? run : await cancelRun(client, run);
-    return view(user, isRunbookRun(cancelled) ? cancelled : run);
+    return view(user, await cancelRun(client, run, actorOf(request)));
   });
 
-  api.handle(ROUTES.answerForm, async ({ path, body }, user) => {
+  api.handle(ROUTES.answerForm, async ({ path, body, request }, user) => {
     const run = await readableRun(server, user, path);
-    await answerForm(server, user, run, path.block, body.values("params"));
+    await answerForm(server, user, run, path.block, body.values("params"), {
+      ...body.fields,
+      annotations: fromAnnotation(request),
+    });
     return view(user, run);
   });
 }

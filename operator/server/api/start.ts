@@ -3,30 +3,35 @@ import { ROUTES } from "../../api/http/routes.ts";
 import type { CreateRun, RunView } from "../../api/http/schemas.ts";
 import type { User } from "../../api/login.ts";
 import { slugOf } from "../../api/task.ts";
-import type { TaskRunSpec } from "../../api/taskrun.ts";
-import { valuesFor } from "../../controller/run/create.ts";
-import { INLINE_SLUG } from "../../controller/run/find-task.ts";
+import type { TaskRun, TaskRunSpec } from "../../api/taskrun.ts";
 import type { Exact } from "../../json/exact.ts";
 import { TASK_RUNS } from "../../kube/resources.ts";
+import { INLINE_SLUG } from "../../runs/gates/definition.ts";
+import { type Repetition, repetitionOf, valuesFor } from "../../runs/submit.ts";
 import { check } from "../runs/check.ts";
 import { findTask, permitted } from "../runs/find.ts";
 import { describeRun, isRepeat, startRun } from "../runs/start.ts";
 import type { Server } from "../server.ts";
 import type { Api } from "./api.ts";
-import { givenValues, runView } from "./views.ts";
+import { runView } from "./views.ts";
+import { parametersOf } from "../../task/triggers/payload.ts";
 
 interface Start extends Omit<CreateRun, "task" | "params">, Pick<TaskRunSpec, "taskRef" | "taskSpec"> {
   namespace: string;
   given: ReadonlyMap<string, Exact>;
+  /** The run that this one repeats. */
+  past?: TaskRun;
 }
+
+const NO_PAST: Repetition = { spec: {}, values: new Map(), dropped: [] };
 
 export function startRoutes(api: Api, server: Server): void {
   async function start(
     request: Request,
     user: User,
-    { namespace, given, origin = "api", ...rest }: Start,
+    { namespace, given, past, origin = "api", ...rest }: Start,
   ): Promise<RunView> {
-    const { taskRef, taskSpec, constraints, timeout, allowCachedMaxAge = 0 } = rest;
+    const { taskRef, taskSpec, allowCachedMaxAge = 0 } = rest;
     // The operator creates the run, and admission lets it, so the caller's rights are checked here.
     if (taskRef) await server.rights.requireExecute(user, { namespace, name: taskRef.name });
     else
@@ -35,8 +40,11 @@ export function startRoutes(api: Api, server: Server): void {
 
     const task = taskRef && (await findTask(server, { namespace, name: taskRef.name }));
     const slug = task ? slugOf(task.metadata.name, task.spec) : (taskSpec?.slug ?? INLINE_SLUG);
-    const values = valuesFor((task?.spec ?? taskSpec)?.parameters ?? [], given);
-    const spec = { taskRef, taskSpec, constraints, timeout, allowCachedMaxAge };
+    const parameters = parametersOf(task?.spec ?? taskSpec ?? {}) ?? [];
+    const earlier = past ? repetitionOf(past, parameters, [...given.keys()]) : NO_PAST;
+    const values = valuesFor(parameters, new Map([...earlier.values, ...given]));
+    const { constraints = earlier.spec.constraints, timeout = earlier.spec.timeout } = rest;
+    const spec = { ...earlier.spec, taskRef, taskSpec, constraints, timeout, allowCachedMaxAge, reason: rest.reason };
     const wanted = await describeRun(server, request, { user }, { namespace, slug, origin, spec, values });
     if (!isRepeat(server, wanted)) await check(server, wanted, task);
     return runView(await startRun(server, wanted), values.open, true);
@@ -52,17 +60,8 @@ export function startRoutes(api: Api, server: Server): void {
   );
 
   api.handle(ROUTES.runAgain, async ({ request, path, body }, user) => {
-    const { spec } = await permitted(server, user, "get", path, await server.client.get(TASK_RUNS, path));
-    const { taskRef, taskSpec, constraints, timeout } = spec;
-    const given = new Map([...givenValues(spec), ...body.values("params")]);
-    return start(request, user, {
-      constraints,
-      timeout,
-      ...body.fields,
-      namespace: path.namespace,
-      taskRef,
-      taskSpec,
-      given,
-    });
+    const past = await permitted(server, user, "get", path, await server.client.get(TASK_RUNS, path));
+    const { taskRef, taskSpec } = past.spec;
+    return start(request, user, { ...body.fields, ...path, taskRef, taskSpec, past, given: body.values("params") });
   });
 }

@@ -4,18 +4,22 @@ import { findCondition } from "../../api/meta.ts";
 import { ANNOTATIONS, LABELS } from "../../api/names.ts";
 import type { Runbook } from "../../api/runbook.ts";
 import { slugOf, type Task } from "../../api/task.ts";
-import { isFinal } from "../../api/taskrun-status.ts";
-import type { TaskRun, TaskRunSpec } from "../../api/taskrun.ts";
-import { KIND_NAMES } from "../../api/kinds.ts";
+import { isFinal, openPrompts } from "../../api/taskrun-status.ts";
+import type { TaskRun } from "../../api/taskrun.ts";
 import { type Exact, stringifyExact } from "../../json/exact.ts";
-import { readGiven } from "../../params/given.ts";
+import { openRequest } from "../../runs/approvals/rules.ts";
+import { kindNameOf } from "../../task/kind-of.ts";
+import { triggerSlugOf } from "../../runs/definitions/of-run.ts";
+import { TRIGGER_FAULTS } from "../../api/triggers.ts";
 
-type Common = "namespace" | "name" | "slug" | "title" | "description" | "parameters" | "problem" | "canExecute";
+type Common =
+  "namespace" | "name" | "slug" | "title" | "description" | "parameters" | "problem" | "triggerProblem" | "canExecute";
 
 /** What a task's view and a runbook's share. */
 export function runnableView({ metadata, spec, status }: Task | Runbook, canExecute: boolean): Pick<TaskView, Common> {
   const { namespace, name } = metadata;
   const ready = findCondition(status?.conditions, "Ready");
+  const isOfTrigger = Object.values(TRIGGER_FAULTS).includes(ready?.reason ?? "");
   return {
     namespace,
     name,
@@ -23,28 +27,27 @@ export function runnableView({ metadata, spec, status }: Task | Runbook, canExec
     title: spec.name ?? name,
     description: spec.description,
     parameters: spec.parameters ?? [],
-    problem: ready?.status === "False" ? ready.message : undefined,
+    ...(ready?.status === "False" && { [isOfTrigger ? "triggerProblem" : "problem"]: ready.message }),
     canExecute,
   };
 }
 
-export function taskView(task: Task, canExecute: boolean): TaskView {
+export function taskView(task: Task, canExecute: boolean): Omit<TaskView, "schedules"> {
   const { spec, status } = task;
-  const schedules = Object.entries(spec.schedules ?? {}).map(([slug, { cron, timeZone, name, description }]) => {
-    const { nextTime, lastRun } = status?.schedules?.[slug] ?? {};
-    return { slug, cron, timeZone, name, description, nextTime, lastRun };
-  });
   return {
     ...runnableView(task, canExecute),
-    kind: KIND_NAMES.find((kind) => spec[kind]) ?? "",
-    schedules,
+    kind: kindNameOf(spec) ?? "",
     allowCachedMaxAge: spec.allowCachedMaxAge ?? 0,
+    requireRequests: spec.requireRequests,
     version: status?.version,
+    group: spec.group,
+    hidden: spec.hidden,
+    outputDisplay: spec.outputDisplay,
   };
 }
 
 /** Kubernetes cuts a creation time to the second, which would shuffle the runs that one parent starts. */
-export function createdAt({ metadata }: TaskRun): string {
+export function createdAt({ metadata }: Pick<TaskRun, "metadata">): string {
   const second = metadata.creationTimestamp.slice(0, 19);
   const exact = metadata.annotations?.[ANNOTATIONS.createdAt] ?? "";
   return exact.startsWith(second) && /^.{19}\.\d{3}Z$/.test(exact) ? exact : `${second}.000Z`;
@@ -66,6 +69,9 @@ export function runSummary(run: TaskRun): RunSummary {
     runner: spec.runner,
     origin: labels?.[LABELS.origin],
     schedule: labels?.[LABELS.schedule],
+    trigger: triggerSlugOf(run),
+    values: status.summary,
+    cancelledBy: status.cancelledBy,
     [spec.parent?.kind ? "runbookRun" : "parent"]: spec.parent?.name,
     cachedFrom,
     createdAt: createdAt(run),
@@ -74,14 +80,9 @@ export function runSummary(run: TaskRun): RunSummary {
   };
 }
 
-/** The values in a spec that has come from the API server. The cache drops those of finished runs. */
-export function givenValues(spec: TaskRunSpec): ReadonlyMap<string, Exact> {
-  const given = readGiven([], spec, new Map());
-  return given.ok ? given.value.values : new Map<string, Exact>();
-}
-
 export function runView(run: TaskRun, values: ReadonlyMap<string, Exact>, mayCancel: boolean): RunView {
   const { spec, status = {} } = run;
+  const { approval } = status;
   const complete = findCondition(status.conditions, "OutputComplete");
   return {
     ...runSummary(run),
@@ -97,7 +98,19 @@ export function runView(run: TaskRun, values: ReadonlyMap<string, Exact>, mayCan
     warnings: status.warnings ?? [],
     warningCount: status.warningCount ?? 0,
     cacheMiss: status.cache?.miss,
+    request: requestView(run),
+    approval: approval && { by: approval.by, at: approval.at, decision: approval.decision, comment: approval.comment },
+    openPrompts: status.promptCount ? openPrompts(status).map(({ id }) => id) : undefined,
+    promptCount: status.promptCount,
+    displayCount: status.displayCount,
     cancelRequested: spec.cancel ?? false,
     canCancel: mayCancel && !isFinal(status.phase),
   };
+}
+
+function requestView(run: TaskRun): RunView["request"] {
+  if (!run.status?.request) return undefined;
+  const { expiresAt, refused, preview: { name = "", uid } = {} } = run.status.request;
+  const preview = uid === undefined ? undefined : { name, uid };
+  return { reason: run.spec.reason, isOpen: openRequest(run) !== undefined, expiresAt, preview, refused };
 }

@@ -1,13 +1,14 @@
 import type { Request } from "express";
 import { TOKEN_HEADER } from "../../api/http/routes.ts";
 import type { User } from "../../api/login.ts";
-import { isFinal } from "../../api/taskrun-status.ts";
 import type { TaskRun } from "../../api/taskrun.ts";
-import { readRunToken, RUN_TOKEN_PREFIX } from "../../controller/access.ts";
-import { openAttempt } from "../../controller/run/decide.ts";
+import { keyOf } from "../../kube/resources.ts";
+import { readRunToken, RUN_TOKEN_PREFIX } from "../../runs/access.ts";
 import { HttpError } from "../errors.ts";
+import { noteCaller } from "../http/actor.ts";
 import { findRun } from "../runs/find.ts";
 import type { Server } from "../server.ts";
+import { expired, isAt } from "./attempt.ts";
 
 export type { User } from "../../api/login.ts";
 
@@ -17,6 +18,12 @@ export type Authenticator = (request: Request) => Promise<User | undefined>;
 export type Caller = { user: User; run?: undefined } | { run: TaskRun; user?: undefined };
 
 export async function identify(server: Server, request: Request, others: Authenticator[] = []): Promise<Caller> {
+  const caller = await callerOf(server, request, others);
+  noteCaller(request, caller.user ? caller.user.username : `run ${keyOf(caller.run.metadata)}`);
+  return caller;
+}
+
+async function callerOf(server: Server, request: Request, others: Authenticator[]): Promise<Caller> {
   const token = tokenOf(request);
   if (token?.startsWith(RUN_TOKEN_PREFIX)) return { run: await activeRun(server, token) };
   if (token !== undefined) {
@@ -40,9 +47,8 @@ function tokenOf(request: Request): string | undefined {
 async function activeRun(server: Server, token: string): Promise<TaskRun> {
   const claims = readRunToken(server.keys, token);
   if (!claims) throw new HttpError("Unauthenticated", "the run token is not valid; send AIRPLANE_TOKEN as it is");
-  const holds = ({ metadata, status }: TaskRun): boolean =>
-    metadata.uid === claims.uid && !isFinal(status?.phase) && openAttempt(status)?.podName === claims.pod;
+  const holds = (run: TaskRun): boolean => isAt(run, claims);
   const run = await findRun(server, claims, holds);
   if (run && holds(run)) return run;
-  throw new HttpError("Unauthenticated", `the token of the run ${claims.name} expired when its attempt ended`);
+  throw expired(claims.name);
 }

@@ -1,21 +1,22 @@
 // Sign-in for credentials that only the API server can check, such as a client certificate. The caller creates a
 // Login under a name that we chose, and an admission policy lets it say no more than who created it.
 import { randomBytes } from "node:crypto";
-import { z } from "zod";
+import * as z from "zod";
+import { messageOf } from "../../api/errors.ts";
 import type { challengeSchema } from "../../api/http/schemas.ts";
 import { type User, userSchema } from "../../api/login.ts";
-import { shortHash } from "../../controller/naming.ts";
+import { shortHash } from "../../api/naming.ts";
 import type { Client } from "../../kube/client.ts";
-import { ApiError, messageOf } from "../../kube/errors.ts";
+import { ApiError } from "../../kube/errors.ts";
 import type { Name } from "../../kube/resources.ts";
-import { listAll } from "../../kube/scan.ts";
 import { LOGINS } from "../../kube/reviews.ts";
+import { listAll } from "../../kube/scan.ts";
 import { HttpError } from "../errors.ts";
 import type { Server } from "../server.ts";
 import { Memo } from "./memo.ts";
 
 const CHALLENGE_MS = 60_000;
-const SWEEP_MS = 300_000;
+const SWEEP_MS = 60_000;
 const POLICY_MESSAGE = "a Login must describe whoever creates it";
 
 const claimsSchema = z.object({ nonce: z.string(), until: z.int() });
@@ -38,11 +39,11 @@ export class Logins {
 
   async redeem(secret: string): Promise<User> {
     const { keys, client } = this.server;
+    await this.requireGuard();
     const claims = keys.verify("challenge", secret, claimsSchema);
     const login = claims && Date.now() < claims.until ? await client.get(LOGINS, this.nameOf(secret)) : undefined;
     if (!login) throw new HttpError("Unauthenticated", "the challenge has expired or has no Login; begin again");
     await client.delete(LOGINS, login.metadata);
-    await this.requireGuard();
     return userSchema.parse(login.spec);
   }
 
@@ -52,7 +53,12 @@ export class Logins {
 
   /** With the policy missing, or not yet in force, a Login could name anyone. So we try one that lies, as a dry run. */
   private async requireGuard(): Promise<void> {
-    const { client, home } = this.server;
+    const { client, home, settings } = this.server;
+    if (!settings.server.logins)
+      throw new HttpError(
+        "LoginsOff",
+        "signing in by a Login is turned off (server.logins); use a kubeconfig with a token",
+      );
     const lie = { metadata: { namespace: home, generateName: "probe-" }, spec: { username: "probe", groups: [] } };
     const probe = (): Promise<boolean> =>
       client.create(LOGINS, lie, { dryRun: "All" }).then(

@@ -1,7 +1,7 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type User, userSchema } from "../../api/login.ts";
-import type { Replica } from "../../controller/context.ts";
-import { shortHash } from "../../controller/naming.ts";
+import type { Replica } from "../../runs/context.ts";
+import { shortHash } from "../../api/naming.ts";
 import { TOKEN_REVIEWS } from "../../kube/reviews.ts";
 import { Memo } from "./memo.ts";
 

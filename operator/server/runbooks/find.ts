@@ -2,7 +2,7 @@ import type { User } from "../../api/login.ts";
 import type { Runbook } from "../../api/runbook.ts";
 import type { RunbookRun } from "../../api/runbookrun.ts";
 import { keyOf, type Name, RUNBOOK_RUNS, RUNBOOKS } from "../../kube/resources.ts";
-import { forbidden } from "../auth/rights.ts";
+import { forbidden, runbookOf } from "../auth/rights.ts";
 import { HttpError } from "../errors.ts";
 import { noSuchRun } from "../runs/find.ts";
 import type { Server } from "../server.ts";
@@ -14,10 +14,6 @@ export async function findRunbook({ watches, client }: Server, name: Name): Prom
     "NotFound",
     `there is no Runbook "${name.name}" in the namespace ${name.namespace}; apply it first`,
   );
-}
-
-export function runbookOf({ metadata, spec }: RunbookRun): Name {
-  return { namespace: metadata.namespace, name: spec.runbookRef.name };
 }
 
 /** Whoever may answer a run's forms may read it. Someone with no right to a run is not told whether it exists. */

@@ -3,11 +3,12 @@ import type { Origin } from "../../api/names.ts";
 import type { Runbook } from "../../api/runbook.ts";
 import { isRunbookRun, type RunbookRun } from "../../api/runbookrun.ts";
 import { slugOf } from "../../api/task.ts";
-import { createRun, type NewRun, valuesFor } from "../../controller/run/create.ts";
-import { runbookInput } from "../../controller/runbook/input.ts";
-import { inspectRunbook } from "../../controller/runbook/inspect.ts";
+import { createRun, type HoldsSecret, type NewRun, valuesFor } from "../../runs/submit.ts";
+import { runbookInput } from "../../runs/runbook-input.ts";
+import { inspectRunbook } from "../../runs/definitions/runbooks.ts";
+import { memoryOf, whileChecking } from "../../runs/totals.ts";
 import type { Exact } from "../../json/exact.ts";
-import { checkParameters, type RunInput } from "../../kinds/prepare.ts";
+import { checkParameters, type RunInput } from "../../task/prepare.ts";
 import { keyOf } from "../../kube/resources.ts";
 import { accept } from "../../params/result.ts";
 import type { Caller } from "../auth/callers.ts";
@@ -16,14 +17,19 @@ import { unsaved } from "../runs/check.ts";
 import { describeRun, type Order, requireSameRequest } from "../runs/start.ts";
 import type { Server } from "../server.ts";
 
-export function runbookOrder({ metadata, spec }: Runbook, origin: Origin, given: ReadonlyMap<string, Exact>): Order {
+export function runbookOrder(
+  { metadata, spec }: Runbook,
+  origin: Origin,
+  given: ReadonlyMap<string, Exact>,
+  holdsSecret?: HoldsSecret,
+): Order {
   const { namespace, name } = metadata;
   return {
     namespace,
     slug: slugOf(name, spec),
     origin,
     spec: { runbookRef: { name } },
-    values: valuesFor(spec.parameters ?? [], given),
+    values: valuesFor(spec.parameters ?? [], given, holdsSecret),
   };
 }
 
@@ -58,7 +64,9 @@ export async function startRunbook(
 
   // Options that a task gives are left to the controller, which can wait for them.
   const input = await runbookInputFor(server, wanted, runbook);
-  const checked = await checkParameters({ ...input, taskOptions: () => Promise.resolve(accept(undefined)) });
+  const checked = await whileChecking(server, wanted.namespace, memoryOf(wanted.values), () =>
+    checkParameters({ ...input, taskOptions: () => Promise.resolve(accept(undefined)) }),
+  );
   if (!checked.ok)
     throw new HttpError(checked.reason === "InvalidTask" ? "InvalidRunbook" : checked.reason, checked.message);
   return caller.run ? children.admit(caller.run, wanted.name, create) : create();

@@ -3,13 +3,16 @@ import type { BlockView, RunbookRunSummary, RunbookRunView, RunbookView } from "
 import type { Parameter } from "../../api/parameter.ts";
 import { type Block, kindOfBlock, type Runbook } from "../../api/runbook.ts";
 import type { RunbookRun } from "../../api/runbookrun.ts";
+import { pinnedSpec } from "../../runbook/pinned.ts";
 import { isFinal } from "../../api/taskrun-status.ts";
-import { pinnedSpec } from "../../controller/runbook/runs.ts";
 import { stringifyExact } from "../../json/exact.ts";
+import { givenValues } from "../../params/given.ts";
 import { formParameters } from "../../runbook/form.ts";
-import { givenValues, runnableView, runSummary } from "../api/views.ts";
+import { runnableView, runSummary } from "../api/views.ts";
+import { defaultsText } from "../runs/defaults.ts";
 
 export interface Viewer {
+  username: string;
   mayCancel: boolean;
   mayAnswer: boolean;
   configNames(parameters: Parameter[]): string[];
@@ -44,15 +47,18 @@ export function runbookRunView(run: RunbookRun, viewer: Viewer): RunbookRunView 
         parametersText: form.parametersText,
         configNames: viewer.mayAnswer ? viewer.configNames(formParameters(form.parametersText)) : [],
         expiresAt: form.expiresAt,
+        isBarred: form.barred === viewer.username,
         refused: form.refused?.message,
+        refusedUid: form.refused?.uid,
       },
-      answer: answer && { answeredBy: answer.answeredBy, paramsText: answer.paramsText },
+      answer: answer && { answeredBy: answer.answeredBy, paramsText: answer.paramsText, comment: answer.comment },
     };
   });
   return {
     ...runbookRunSummary(run),
     title: runbook?.name ?? spec.runbookRef.name,
     paramsText: stringifyExact(new Map(givenValues(spec))),
+    defaultsText: defaultsText(runbook?.parameters ?? [], spec),
     secretParams: Object.keys(spec.paramsFrom ?? {}),
     blocks,
     cancelRequested: spec.cancel ?? false,

@@ -1,7 +1,7 @@
 import { EventEmitter } from "node:events";
 import { isFinal } from "../../api/taskrun-status.ts";
 import type { TaskRun } from "../../api/taskrun.ts";
-import type { Context } from "../../controller/context.ts";
+import type { Context } from "../../runs/context.ts";
 import { compareVersions } from "../../kube/informer.ts";
 import { keyOf, TASK_RUNS } from "../../kube/resources.ts";
 
@@ -27,7 +27,7 @@ export class RunChanges {
           signal.removeEventListener("abort", done);
           resolve();
         };
-        const timer = setTimeout(done, milliseconds);
+        const timer = setTimeout(done, Math.max(0, milliseconds));
         this.emitter.on(uid, done);
         signal.addEventListener("abort", done);
       });
@@ -39,10 +39,20 @@ export class RunChanges {
   }
 
   /** The same, once the run has ended. */
-  async end(run: TaskRun, milliseconds: number, signal: AbortSignal): Promise<TaskRun | undefined> {
+  end(run: TaskRun, milliseconds: number, signal: AbortSignal): Promise<TaskRun | undefined> {
+    return this.until(run, ({ status }) => isFinal(status?.phase), milliseconds, signal);
+  }
+
+  /** The same, once the run passes a test. */
+  async until(
+    run: TaskRun,
+    test: (run: TaskRun) => boolean,
+    milliseconds: number,
+    signal: AbortSignal,
+  ): Promise<TaskRun | undefined> {
     const until = performance.now() + milliseconds;
     let latest: TaskRun | undefined = run;
-    while (latest && !isFinal(latest.status?.phase) && !signal.aborted && performance.now() < until)
+    while (latest && !test(latest) && !signal.aborted && performance.now() < until)
       latest = await this.next(latest, until - performance.now(), signal);
     return latest;
   }

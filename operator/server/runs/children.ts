@@ -1,25 +1,29 @@
 import type { TaskSpec } from "../../api/task.ts";
 import type { TaskRun } from "../../api/taskrun.ts";
-import type { Replica } from "../../controller/context.ts";
-import { childProblem, rootOf } from "../../controller/family/lineage.ts";
-import { loadVersion } from "../../controller/task/versions.ts";
-import type { Calling } from "../../kinds/builtin/sdk.ts";
+import { TASK_RUNS } from "../../kube/resources.ts";
+import { SharedReads } from "../../kube/shared-reads.ts";
+import type { Replica } from "../../runs/context.ts";
+import { childProblem, rootOf } from "../../runs/family/lineage.ts";
+import { loadVersion } from "../../runs/definitions/versions.ts";
+import type { Calling } from "../../task/builtin/sdk.ts";
+import { requireStillActive } from "../auth/attempt.ts";
 import { Memo } from "../auth/memo.ts";
 import { HttpError } from "../errors.ts";
 
-type Grants = Pick<TaskSpec, "mayExecute"> & Calling;
+type Grants = Pick<TaskSpec, "mayExecute" | "configs"> & Calling;
 
 /** What a running task may start. */
 export class Children {
   /** The names of the runs being created, by root, which the cache cannot count yet. */
   private readonly coming = new Map<string, Set<string>>();
+  private readonly checks = new SharedReads<void>();
   private readonly versions = new Memo<Grants | undefined>((found) => (found ? 60_000 : 0));
 
   constructor(private readonly replica: Replica) {}
 
   /** It is the version that the parent runs that counts, not the Task as it is now. */
   async grantsOf(parent: TaskRun): Promise<Grants> {
-    const spec = parent.spec.taskSpec ?? (await this.pinned(parent));
+    const spec = parent.spec.taskSpec ?? (await this.stored(parent));
     if (!spec) throw new HttpError("Forbidden", "this run's stored task version has been deleted; run it again");
     return spec;
   }
@@ -38,7 +42,9 @@ export class Children {
     const problem = childProblem(parent, others.size, this.replica.settings.limits);
     if (problem !== undefined) throw new HttpError("LimitReached", problem);
     this.coming.set(root, coming.add(name));
+    const attempt = `${parent.metadata.uid}/${parent.status?.attempts?.length}`;
     try {
+      await this.checks.get(attempt, () => requireStillActive(this.replica.client, parent));
       return await create();
     } finally {
       coming.delete(name);
@@ -46,14 +52,20 @@ export class Children {
     }
   }
 
-  private async pinned({ metadata: { namespace }, status }: TaskRun): Promise<Grants | undefined> {
+  private async stored({ metadata, spec, status }: TaskRun): Promise<Grants | undefined> {
+    const { client } = this.replica;
+    const { namespace } = metadata;
     const pin = status?.task;
     if (!pin) return undefined;
     return this.versions.get(`${namespace}/${pin.version}`, async () => {
-      const task = await loadVersion(this.replica.client, namespace, pin);
-      if (!task) return undefined;
-      const { mayExecute, resources, constraints, podTemplate } = task.spec;
-      return { mayExecute, resources, constraints, podTemplate };
+      // The cache leaves out an inline spec that is large.
+      const inline = spec.taskRef ? undefined : await client.get(TASK_RUNS, metadata);
+      const found = spec.taskRef
+        ? (await loadVersion(client, namespace, pin))?.spec
+        : inline?.metadata.uid === metadata.uid && inline.spec.taskSpec;
+      if (!found) return undefined;
+      const { mayExecute, configs, resources, constraints, podTemplate } = found;
+      return { mayExecute, configs, resources, constraints, podTemplate };
     });
   }
 }

@@ -1,7 +1,7 @@
 import type { User } from "../../api/login.ts";
 import type { Task } from "../../api/task.ts";
 import type { TaskRun } from "../../api/taskrun.ts";
-import { keyOf, type Name, TASK_RUNS, TASKS } from "../../kube/resources.ts";
+import { keyOf, type Name, type Stored, TASK_RUNS, TASKS } from "../../kube/resources.ts";
 import { forbidden } from "../auth/rights.ts";
 import { HttpError } from "../errors.ts";
 import type { Server } from "../server.ts";
@@ -36,8 +36,28 @@ export async function permitted(
   return run;
 }
 
+/** For its prompts and displays: whoever may read the run, or answer the prompts that it has made. */
+export async function interactingRun(
+  server: Server,
+  user: User,
+  name: Name,
+  run: TaskRun | undefined,
+): Promise<TaskRun> {
+  if (run?.status?.promptCount && (await server.rights.mayAnswerPrompts(user, run))) return run;
+  return permitted(server, user, "get", name, run);
+}
+
 export function noSuchRun({ namespace, name }: Name): HttpError {
   return new HttpError("NotFound", `there is no run "${name}" in the namespace ${namespace}; it may have been deleted`);
+}
+
+/** A name can pass to another run between a person's reading and their answer. */
+export function requireSameRun({ metadata }: Stored, uid: string): void {
+  if (metadata.uid !== uid)
+    throw new HttpError(
+      "Conflict",
+      `the run ${metadata.name} has been replaced by another of that name; read it again`,
+    );
 }
 
 export async function findTask({ watches, client }: Server, name: Name): Promise<Task> {

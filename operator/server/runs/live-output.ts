@@ -1,14 +1,16 @@
 import type { TaskRun } from "../../api/taskrun.ts";
-import { Capture } from "../../controller/capture/capture.ts";
-import type { Context } from "../../controller/context.ts";
-import { openAttempt } from "../../controller/run/decide.ts";
-import { keyOf } from "../../kube/resources.ts";
+import { openAttempt } from "../../api/taskrun-status.ts";
+import type { Hold } from "../../fair/shares.ts";
+import { Capture } from "../../runs/capture.ts";
+import type { Context } from "../../runs/context.ts";
+import { seatOf } from "../../runs/handover.ts";
 
 /** One viewer's hold on an attempt's output. */
 export interface Viewing {
   pod: string;
   /** The output so far. Undefined while there is none, and once it is too large to stream. */
   text(): string | undefined;
+  isOver(): boolean;
   close(): void;
 }
 
@@ -20,23 +22,33 @@ export class LiveOutputs {
 
   /** Undefined unless the run's container has started. */
   view(run: TaskRun): Viewing | undefined {
-    const { podName, startedAt } = openAttempt(run.status) ?? {};
+    const { podName, turn, startedAt } = openAttempt(run.status) ?? {};
     if (podName === undefined || startedAt === undefined) return undefined;
     const pod = { namespace: run.metadata.namespace, name: podName };
+    const key = seatOf(pod, turn);
+    const { viewers } = this.context.totals;
     const followed =
-      this.followed.get(keyOf(pod)) ??
+      this.followed.get(key) ??
       new Followed(
-        new Capture(this.context, { run, pod, startedAt: Date.parse(startedAt), wake: () => undefined }),
+        new Capture(this.context, {
+          run,
+          pod,
+          turn,
+          startedAt: Date.parse(startedAt),
+          memory: viewers,
+          wake: () => undefined,
+        }),
+        viewers.hold(pod.namespace),
         this.context.settings.limits.streamedOutputBytes,
       );
-    this.followed.set(keyOf(pod), followed);
+    this.followed.set(key, followed);
     followed.viewers++;
     const close = (): void => {
       if (--followed.viewers > 0) return;
       followed.stop();
-      this.followed.delete(keyOf(pod));
+      this.followed.delete(key);
     };
-    return { pod: podName, text: () => followed.text(), close };
+    return { pod: podName, text: () => followed.text(), isOver: () => followed.isOver, close };
   }
 }
 
@@ -46,11 +58,18 @@ class Followed {
 
   constructor(
     private capture: Capture | undefined,
+    /** For the text, which is a second copy. */
+    private readonly memory: Hold,
     private readonly maxBytes: number,
   ) {}
 
+  get isOver(): boolean {
+    return !this.capture;
+  }
+
   text(): string | undefined {
-    if (this.capture && this.capture.reading.decoder.bytes > this.maxBytes) this.stop();
+    const { isBehind, decoder: { bytes } = { bytes: 0 } } = this.capture?.reading ?? {};
+    if (isBehind || bytes > this.maxBytes || !this.memory.resize(bytes)) this.stop();
     if (!this.capture || this.capture.log.cursor.behind) return undefined;
     const { decoder } = this.capture.reading;
     const { revision } = decoder;
@@ -61,6 +80,7 @@ class Followed {
 
   stop(): void {
     this.capture?.close();
+    this.memory.release();
     [this.capture, this.latest] = [undefined, undefined];
   }
 }

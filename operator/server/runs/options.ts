@@ -1,26 +1,23 @@
 import type { OptionList } from "../../api/http/schemas.ts";
 import type { Parameter } from "../../api/parameter.ts";
 import { isFinal } from "../../api/taskrun-status.ts";
-import { optionsCall, optionsFrom } from "../../controller/family/options.ts";
-import { type Exact, stringifyExact } from "../../json/exact.ts";
-import { ConfigReader } from "../../kinds/configs.ts";
-import type { RunInput } from "../../kinds/prepare.ts";
-import { checkParams } from "../../params/check.ts";
+import { stringifyExact } from "../../json/exact.ts";
 import { checkValue } from "../../params/constraints.ts";
 import { type Option, optionsOf } from "../../params/options.ts";
-import { accept, refuse } from "../../params/result.ts";
+import { accept, refuse, type Result } from "../../params/result.ts";
+import { optionsCall, optionsFrom } from "../../runs/family/options.ts";
+import { freshName } from "../../runs/submit.ts";
+import { checkedList, type RunInput } from "../../task/prepare.ts";
 import { HttpError } from "../errors.ts";
 import type { Server } from "../server.ts";
-import { check, optionsRun } from "./check.ts";
-import { freshName, startRun } from "./start.ts";
+import { check, optionsRun, passed } from "./check.ts";
+import { startRun } from "./start.ts";
 
 export interface OptionsQuestion {
   /** For a run of the task or runbook with the values so far. */
   input: RunInput;
   /** The parameter's. */
   slug: string;
-  /** The form's values so far. */
-  given: Map<string, Exact>;
   signal: AbortSignal;
 }
 
@@ -49,7 +46,7 @@ export function configNames({ watches }: Server, namespace: string, parameters: 
   return [...new Set(names)].filter(isAllowed).sort();
 }
 
-async function optionsFor(server: Server, { input, slug, given, signal }: OptionsQuestion): Promise<Option[]> {
+async function optionsFor(server: Server, { input, slug, signal }: OptionsQuestion): Promise<Option[]> {
   const parameters = input.task.spec.parameters ?? [];
   const parameter = parameters.find((one) => one.slug === slug);
   if (!parameter) throw new HttpError("NotFound", `"${input.task.name}" has no parameter "${slug}"`);
@@ -57,17 +54,10 @@ async function optionsFor(server: Server, { input, slug, given, signal }: Option
   if (!options.ok) throw new HttpError("InvalidTask", `the options of ${parameter.slug}: ${options.problem}`);
   if (options.value === undefined || Array.isArray(options.value)) return options.value ?? [];
 
-  const taskOptions = optionsByRun(server, input, signal);
-  const configs = new ConfigReader(input.configs);
-  // A list can depend on any plain parameter, and on the task-backed ones before it.
-  const place = parameters.indexOf(parameter);
-  const known = parameters.filter((other, at) => at < place || Array.isArray(other.options ?? []));
-  const checked = await checkParams(
-    known,
-    { values: given },
-    { evaluate: () => Promise.resolve(accept(undefined)), configValue: (config) => configs.read(config), taskOptions },
-  );
-  const listed = await taskOptions(options.value, parameter, checked.values);
+  // A file may still be on its way, and a list's task takes it by its id.
+  const uploadUrl = (): Promise<Result<string>> => Promise.resolve(accept(""));
+  const asking = { ...input, uploadUrl, taskOptions: optionsByRun(server, input, signal) };
+  const { list: listed } = passed(await checkedList(asking, slug));
   if (!listed.ok) throw new HttpError("OptionsFailed", `the options of ${parameter.slug}: ${listed.problem}`);
   return listed.value ?? [];
 }
@@ -83,7 +73,7 @@ function optionsByRun(server: Server, input: RunInput, signal: AbortSignal): Non
       throw error;
     });
     if (sought instanceof HttpError) return refuse(`the task ${request.slug} cannot run yet: ${sought.message}`);
-    const source = sought && server.sources.find(sought, Date.now());
+    const source = sought && server.sources.find(sought, server.clock.now());
     if (source) server.metrics.cacheLookups.inc({ namespace: wanted.namespace, result: "hit" });
     const run = source ?? (await server.changes.end(await startRun(server, wanted), WAIT_MS, signal));
     if (run && isFinal(run.status?.phase)) return optionsFrom(server, run, parameter);

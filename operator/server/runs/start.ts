@@ -1,29 +1,28 @@
-import { randomBytes } from "node:crypto";
 import type { Request } from "express";
 import { ANNOTATIONS } from "../../api/names.ts";
+import { childName } from "../../api/naming.ts";
 import type { TaskRun } from "../../api/taskrun.ts";
-import { childOf } from "../../controller/family/lineage.ts";
-import { childName } from "../../controller/naming.ts";
-import { createRun, type NewRun } from "../../controller/run/create.ts";
 import { canonicalJson } from "../../json/exact.ts";
 import { keyOf, type Stored } from "../../kube/resources.ts";
+import type { CacheScope } from "../../runs/cache/scope.ts";
+import { childOf } from "../../runs/family/lineage.ts";
+import { createRun, freshName, type NewRun } from "../../runs/submit.ts";
 import type { Caller } from "../auth/callers.ts";
 import { HttpError } from "../errors.ts";
 import type { Server } from "../server.ts";
+import { fromAnnotation } from "../http/actor.ts";
 
 export type Order = Omit<NewRun, "name" | "annotations">;
-
-export function freshName(slug: string): string {
-  return childName(slug.replace(/^[^a-z0-9]+/i, "") || "run", randomBytes(5).toString("hex"));
-}
 
 /** Names a run, and ties it to its caller. An Idempotency-Key decides the name, so any replica makes the same run. */
 export async function describeRun(server: Server, request: Request, caller: Caller, order: Order): Promise<NewRun> {
   const { namespace, slug, spec, values } = order;
-  const annotations: Record<string, string> = {};
+  const annotations = fromAnnotation(request);
   // Someone who may read only their own runs must not get another's result by way of the cache.
-  if (caller.user && !(await server.rights.can(caller.user, "get", "taskruns", { namespace })))
-    annotations[ANNOTATIONS.cacheScope] = "runner";
+  if (caller.user) {
+    const readsAll = await server.rights.can(caller.user, "get", "taskruns", { namespace });
+    annotations[ANNOTATIONS.cacheScope] = (readsAll ? "namespace" : "runner") satisfies CacheScope;
+  }
 
   const key = request.get("idempotency-key");
   const who = caller.run ? ["run", caller.run.metadata.uid] : ["user", caller.user.username];

@@ -1,7 +1,7 @@
 import type { RunEvent, RunView } from "../../api/http/schemas.ts";
-import { isFinal } from "../../api/taskrun-status.ts";
+import { isFinal, openAttempt } from "../../api/taskrun-status.ts";
 import type { TaskRun } from "../../api/taskrun.ts";
-import { openAttempt } from "../../controller/run/decide.ts";
+import { HttpError } from "../errors.ts";
 import type { EventSink } from "../http/send.ts";
 import type { Server } from "../server.ts";
 import { noSuchRun } from "./find.ts";
@@ -20,7 +20,11 @@ export async function watchRun(
 ): Promise<void> {
   let viewing: Viewing | undefined;
   const sent = { run: "", output: "null", notBefore: 0 };
+  const memory = server.totals.viewers.hold(first.metadata.namespace);
   try {
+    // Each event has the run's values, which are kept, compared and sent.
+    if (!memory.resize(3 * view(first).paramsText.length))
+      throw new HttpError("Unavailable", "too many are watching runs with large values in this namespace; try again");
     for (let run: TaskRun | undefined = first; !sink.signal.aborted;) {
       if (!run) throw noSuchRun(first.metadata);
       const shown = view(run);
@@ -34,14 +38,21 @@ export async function watchRun(
         if (sent.output !== "null") sink.send({ type: "output", text: (sent.output = "null") });
       }
       viewing ??= server.liveOutputs.view(run);
-      const text = performance.now() >= sent.notBefore && sink.backlog() === 0 ? viewing?.text() : undefined;
-      if (text !== undefined && text !== sent.output) {
-        sink.send({ type: "output", text });
-        [sent.output, sent.notBefore] = [text, performance.now() + text.length / BYTES_PER_MS];
-      }
+      if (viewing) sendOutput(viewing, sent, sink);
       run = await server.changes.next(run, viewing ? TICK_MS : 10_000, sink.signal);
     }
   } finally {
     viewing?.close();
+    memory.release();
   }
+}
+
+function sendOutput(viewing: Viewing, sent: { output: string; notBefore: number }, sink: EventSink<RunEvent>): void {
+  const text = performance.now() >= sent.notBefore && sink.backlog() === 0 ? viewing.text() : undefined;
+  if (text !== undefined && text !== sent.output && sink.hasRoom(text.length)) {
+    sink.send({ type: "output", text });
+    [sent.output, sent.notBefore] = [text, performance.now() + text.length / BYTES_PER_MS];
+  }
+  // Text that the viewing has let go of is no longer counted anywhere.
+  if (viewing.isOver() && sent.output !== "null") sent.output = "";
 }

@@ -1,10 +1,11 @@
-import { valuesFor } from "../../controller/run/create.ts";
+import { valuesFor } from "../../runs/submit.ts";
 import type { Exact } from "../../json/exact.ts";
-import { attachedResource, builtinRun, type Calling, resourceId } from "../../kinds/builtin/sdk.ts";
+import { attachedResource, builtinRun, type Calling, resourceId } from "../../task/builtin/sdk.ts";
 import { HttpError } from "../errors.ts";
 import type { Order } from "../runs/start.ts";
 import type { Server } from "../server.ts";
 import type { SdkCaller } from "./caller.ts";
+import { inheritedBy } from "./inherited.ts";
 
 interface Call {
   slug: string;
@@ -24,7 +25,7 @@ export async function builtinOrder(server: Server, caller: SdkCaller, call: Call
     slug: taskSpec.slug ?? "",
     origin: "sdk",
     spec: { taskSpec, allowCachedMaxAge: call.allowCachedMaxAge },
-    values: valuesFor(taskSpec.parameters ?? [], params),
+    values: valuesFor(taskSpec.parameters ?? [], params, await inheritedBy(server, caller)),
   };
 }
 

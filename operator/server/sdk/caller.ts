@@ -1,4 +1,5 @@
 import type { Request } from "express";
+import type { TaskRun } from "../../api/taskrun.ts";
 import { type Caller, identify } from "../auth/callers.ts";
 import { HttpError } from "../errors.ts";
 import { requireServed } from "../runs/find.ts";
@@ -17,4 +18,11 @@ export async function sdkCaller(server: Server, request: Request): Promise<SdkCa
     throw new HttpError("Forbidden", `a run's token works only in its own namespace, ${namespace}`);
   requireServed(server, namespace);
   return { ...caller, namespace };
+}
+
+/** For what only a running task can do. */
+export async function callingRun(server: Server, request: Request): Promise<TaskRun> {
+  const { run } = await sdkCaller(server, request);
+  if (!run) throw new HttpError("BadRequest", "only a running task can do that; send its AIRPLANE_TOKEN");
+  return run;
 }

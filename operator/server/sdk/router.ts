@@ -1,13 +1,15 @@
 // The routes that Airplane's own SDKs call.
 import { randomBytes } from "node:crypto";
 import { type Request, Router } from "express";
-import { z } from "zod";
+import * as z from "zod";
 import { HttpError } from "../errors.ts";
 import { beginUpload } from "../files.ts";
 import { readBody } from "../http/body.ts";
 import type { Server } from "../server.ts";
 import { sdkCaller } from "./caller.ts";
+import { createDisplay } from "./displays.ts";
 import { execute } from "./execute.ts";
+import { createPrompt, getPrompt, getUser } from "./prompts.ts";
 import { executeRunbook, getSession } from "./runbooks.ts";
 import { getOutputs, getRun } from "./runs.ts";
 
@@ -21,6 +23,10 @@ export function sdkRouter(server: Server): Router {
     .post("/runbooks/execute", async (request, response) => void response.json(await executeRunbook(server, request)))
     .get("/sessions/get", (request, response) => getSession(server, request, response))
     .post("/uploads/create", async (request, response) => void response.json(await createUpload(server, request)))
+    .post("/displays/create", (request, response) => createDisplay(server, request, response))
+    .post("/prompts/create", async (request, response) => void response.json(await createPrompt(server, request)))
+    .get("/prompts/get", (request, response) => getPrompt(server, request, response))
+    .get("/users/get", async (request, response) => void response.json(await getUser(server, request)))
     .post("/sleeps/create", async (request, response) => {
       // The SDK does the sleeping. Airplane only showed it on the run's page.
       await sdkCaller(server, request);
@@ -35,7 +41,7 @@ export function sdkRouter(server: Server): Router {
 async function createUpload(server: Server, request: Request): Promise<object> {
   const caller = await sdkCaller(server, request);
   const { namespace } = caller;
-  const { fields } = await readBody(request, uploadSchema, server.settings.limits);
+  const { fields } = await readBody(server, request, uploadSchema, caller);
   const { id, name, writePath } = await beginUpload(server, caller, {
     namespace,
     name: fields.fileName,

@@ -1,12 +1,12 @@
 // airplane.executeRunbook. What Airplane calls a session is a RunbookRun.
 import type { Request, Response } from "express";
-import { z } from "zod";
+import * as z from "zod";
 import type { RunbookRun } from "../../api/runbookrun.ts";
 import { isFinal } from "../../api/taskrun-status.ts";
-import { readersOf } from "../../controller/family/readers.ts";
 import { fromNative, stringifyExact } from "../../json/exact.ts";
 import { RUNBOOK_RUNS } from "../../kube/resources.ts";
-import { givenValues } from "../api/views.ts";
+import { givenValues } from "../../params/given.ts";
+import { readersOf } from "../../runs/family/readers.ts";
 import { HttpError } from "../errors.ts";
 import { parseInput, readBody } from "../http/body.ts";
 import { JSON_TEXT } from "../http/send.ts";
@@ -14,6 +14,7 @@ import { readableRun } from "../runbooks/find.ts";
 import { runbookOrder, startRunbook } from "../runbooks/start.ts";
 import type { Server } from "../server.ts";
 import { sdkCaller } from "./caller.ts";
+import { inheritedBy } from "./inherited.ts";
 
 const executeSchema = z.object({ slug: z.string().min(1).max(253) });
 const querySchema = z.object({ id: z.string().min(1).max(253) });
@@ -21,7 +22,7 @@ const querySchema = z.object({ id: z.string().min(1).max(253) });
 export async function executeRunbook(server: Server, request: Request): Promise<{ sessionID: string }> {
   const caller = await sdkCaller(server, request);
   const { namespace, user, run } = caller;
-  const body = await readBody(request, executeSchema, server.settings.limits);
+  const body = await readBody(server, request, executeSchema, caller);
   const { slug } = body.fields;
   const [runbook] = server.watches.runbooksBySlug(`${namespace}/${slug}`);
   if (run) await server.children.requireExecute(run, slug);
@@ -33,7 +34,13 @@ export async function executeRunbook(server: Server, request: Request): Promise<
   const declared = [...body.values("paramValues")].filter(([key]) =>
     runbook.spec.parameters?.some((one) => one.slug === key),
   );
-  const started = await startRunbook(server, request, caller, runbook, runbookOrder(runbook, "sdk", new Map(declared)));
+  const order = runbookOrder(
+    runbook,
+    "sdk",
+    new Map(declared),
+    await inheritedBy(server, caller, runbook.spec.parameters),
+  );
+  const started = await startRunbook(server, request, caller, runbook, order);
   return { sessionID: started.metadata.name };
 }
 

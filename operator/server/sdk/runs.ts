@@ -1,19 +1,18 @@
 import type { Request, Response } from "express";
-import { z } from "zod";
+import * as z from "zod";
 import { isFinal, type Phase } from "../../api/taskrun-status.ts";
 import type { TaskRun } from "../../api/taskrun.ts";
-import { readersOf } from "../../controller/family/readers.ts";
-import { fromNative, stringifyExact } from "../../json/exact.ts";
-import { TASK_RUNS } from "../../kube/resources.ts";
+import { type Exact, stringifyExact } from "../../json/exact.ts";
+import { givenValues } from "../../params/given.ts";
+import { wasGiven } from "../../runs/family/readers.ts";
 import type { Data } from "../../store/store.ts";
-import { givenValues } from "../api/views.ts";
 import { HttpError } from "../errors.ts";
 import { parseInput } from "../http/body.ts";
 import { JSON_TEXT, sendData, whileOpen } from "../http/send.ts";
 import { findRun, noSuchRun, permitted } from "../runs/find.ts";
 import { outputOf } from "../runs/output.ts";
 import type { Server } from "../server.ts";
-import { type SdkCaller, sdkCaller } from "./caller.ts";
+import { sdkCaller, type SdkCaller } from "./caller.ts";
 
 /** Both SDKs give up on a request after 10 s. */
 const HOLD_MS = 8000;
@@ -36,7 +35,9 @@ export async function getRun(server: Server, request: Request, response: Respons
   const caller = await sdkCaller(server, request);
   const { id, held } = parseInput(querySchema, request.query, "query");
   const name = { namespace: caller.namespace, name: id };
-  const first = await readable(server, caller, id, await server.client.get(TASK_RUNS, name));
+  // Hundreds of children may each be asked about again and again. The cache has an active run's values, unless they are large.
+  const isWhole = ({ status, leftOut }: TaskRun): boolean => !isFinal(status?.phase) && leftOut === undefined;
+  const first = await readable(server, caller, id, await findRun(server, name, isWhole));
   const run = await server.changes.end(first, HOLD_MS, whileOpen(response, server.signal));
   if (!run) throw noSuchRun(name);
   const phase = run.status?.phase ?? "Pending";
@@ -45,16 +46,15 @@ export async function getRun(server: Server, request: Request, response: Respons
   if (isPython && !isFinal(phase) && held < MOST_REDIRECTS && !server.signal.aborted)
     return response.redirect(307, `get?id=${encodeURIComponent(id)}&held=${held + 1}`);
   const taskID = first.spec.taskRef?.name ?? run.status?.task?.slug ?? id;
-  const reply = { id, taskID, status: STATUSES[phase], paramValues: givenValues(first.spec) };
-  response.set(JSON_TEXT).send(stringifyExact(fromNative(reply, Infinity)));
+  const reply = new Map<string, Exact>(Object.entries({ id, taskID, status: STATUSES[phase] }));
+  response.set(JSON_TEXT).send(stringifyExact(reply.set("paramValues", new Map(givenValues(first.spec)))));
 }
 
 export async function getOutputs(server: Server, request: Request, response: Response): Promise<void> {
   const caller = await sdkCaller(server, request);
   const { id } = parseInput(querySchema, request.query, "query");
-  const isGiven = (run: TaskRun): boolean => !caller.run || readersOf(run).includes(caller.run.metadata.uid);
-  const found = await findRun(server, { namespace: caller.namespace, name: id }, isGiven);
-  const { run, data } = await outputOf(server, await readable(server, caller, id, found));
+  const found = await findRun(server, { namespace: caller.namespace, name: id });
+  const { run, data } = await outputOf(server, await readable(server, caller, id, found), response);
   if (caller.run) await server.uploads.share(run, caller.run);
   // The SDKs throw `output.error`. A run that failed without a word would give them nothing to say.
   const { phase, message, output, outputRef } = run.status ?? {};
@@ -64,7 +64,9 @@ export async function getOutputs(server: Server, request: Request, response: Res
 
 async function readable(server: Server, caller: SdkCaller, id: string, run: TaskRun | undefined): Promise<TaskRun> {
   if (caller.user) return permitted(server, caller.user, "get", { namespace: caller.namespace, name: id }, run);
-  if (run && readersOf(run).includes(caller.run.metadata.uid)) return run;
+  // Another replica may have noted the hit a moment ago.
+  const reader = run && (await findRun(server, caller.run.metadata, (one) => wasGiven(server.keys, one, run)));
+  if (run && reader?.metadata.uid === caller.run.metadata.uid && wasGiven(server.keys, reader, run)) return run;
   throw new HttpError("NotFound", `this run was given no run "${id}"; it can read only those that it has executed`);
 }
 

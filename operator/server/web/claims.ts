@@ -1,5 +1,5 @@
 // From a provider's claims to an RBAC subject, by the rules of the API server's own OIDC flags.
-import { z } from "zod";
+import * as z from "zod";
 import type { OidcSettings } from "../../api/web-settings.ts";
 import { HttpError } from "../errors.ts";
 
@@ -34,6 +34,14 @@ export function subjectOf(claims: Record<string, unknown>, mapping: Mapping): { 
     .map((group) => groupsPrefix + group)
     .filter((group) => !group.startsWith(RESERVED));
   return { username, groups: [...new Set(groups), "system:authenticated"] };
+}
+
+/** Past 200 groups, Entra ID sends none, and a marker in their place. */
+export function whyGroupsAreMissing(claims: Record<string, unknown>, { groupsClaim }: Mapping): string | undefined {
+  const { _claim_names: elsewhere, hasgroups } = claims;
+  const isMarked = (typeof elsewhere === "object" && elsewhere !== null && groupsClaim in elsewhere) || hasgroups;
+  if (groupsClaim === "" || groupsClaim in claims || !isMarked) return undefined;
+  return "You are in more groups than your provider will send, so you have none of their rights here. Ask an administrator to have it send only the groups that are assigned to this application.";
 }
 
 function refusal(message: string): HttpError {

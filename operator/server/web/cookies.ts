@@ -3,7 +3,7 @@ import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { parse } from "cookie";
 import type { CookieOptions, Request, Response } from "express";
-import { z } from "zod";
+import * as z from "zod";
 import { HttpError } from "../errors.ts";
 
 const FORMAT = "v1.";

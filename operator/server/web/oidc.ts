@@ -1,10 +1,10 @@
 import { type Request, type Response, Router } from "express";
 import type { Logger } from "pino";
-import { z } from "zod";
+import * as z from "zod";
 import { AUTH_PATHS } from "../../api/http/web.ts";
 import type { OidcSettings } from "../../api/web-settings.ts";
 import { HttpError } from "../errors.ts";
-import { subjectOf } from "./claims.ts";
+import { subjectOf, whyGroupsAreMissing } from "./claims.ts";
 import { type CookieSetup, SealedCookie } from "./cookies.ts";
 import type { Provider } from "./provider.ts";
 
@@ -16,7 +16,12 @@ interface OidcSetup extends CookieSetup {
   settings: OidcSettings;
   clientSecret: string | undefined;
   log: Logger;
-  onSignIn: (request: Request, response: Response, user: { username: string; groups: string[] }) => void;
+  onSignIn: (
+    request: Request,
+    response: Response,
+    user: { username: string; groups: string[] },
+    notice?: string,
+  ) => void;
   onProblem: (request: Request, response: Response, problem: string) => void;
 }
 
@@ -71,7 +76,9 @@ export function oidcRoutes(setup: OidcSetup): Router {
       );
     }
     const claims = await provider.finish(new URL(request.originalUrl, publicUrl).search, begun);
-    setup.onSignIn(request, response, subjectOf(claims, settings));
+    const [user, notice] = [subjectOf(claims, settings), whyGroupsAreMissing(claims, settings)];
+    if (notice) log.warn({ username: user.username }, "the provider left out a user's groups, as there are too many");
+    setup.onSignIn(request, response, user, notice);
     return begun.next;
   };
 

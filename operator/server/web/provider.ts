@@ -1,9 +1,10 @@
 // The authorization code flow with PKCE. This file is loaded only when OIDC is configured.
-import type { IncomingMessage } from "node:http";
+import type { Agent, IncomingMessage } from "node:http";
 import { request } from "node:https";
 import { buffer } from "node:stream/consumers";
 import * as client from "openid-client";
 import type { OidcSettings } from "../../api/web-settings.ts";
+import { agentFor } from "../../kube/outside.ts";
 
 const TIMEOUT_SECONDS = 10;
 
@@ -59,11 +60,11 @@ export class Provider {
 
   /** On first use, so that a provider that is down does not keep the operator from starting. */
   private async discover(): Promise<client.Configuration> {
-    const { issuer, clientId, ca } = this.settings;
+    const { issuer, clientId, ca, proxy } = this.settings;
     return (this.configuration ??= await client.discovery(new URL(issuer), clientId, undefined, this.authentication(), {
       timeout: TIMEOUT_SECONDS,
       execute: [client.enableNonRepudiationChecks],
-      ...(ca !== "" && { [client.customFetch]: fetchTrusting(ca) }),
+      ...((ca !== "" || proxy !== "") && { [client.customFetch]: fetchBy(agentFor("https:", this.settings)) }),
     }));
   }
 
@@ -71,17 +72,25 @@ export class Provider {
   private authentication(): client.ClientAuth {
     const secret = this.clientSecret;
     if (!secret) return client.None();
+    const method = this.settings.clientAuthentication;
     return (server, ...rest) => {
       const takesBasic = server.token_endpoint_auth_methods_supported?.includes("client_secret_basic") ?? true;
-      return (takesBasic ? client.ClientSecretBasic : client.ClientSecretPost)(secret)(server, ...rest);
+      const isBasic = method === "auto" ? takesBasic : method === "basic";
+      return (isBasic ? basic : client.ClientSecretPost)(secret)(server, ...rest);
     };
   }
 }
 
-/** Node's `fetch` takes no certificates. */
-function fetchTrusting(ca: string): client.CustomFetch {
+/** The library also escapes `-`, `.` and `_`, which Google's ids have and Google does not decode. */
+function basic(secret: string): client.ClientAuth {
+  return (_server, { client_id: id }, _body, headers) =>
+    headers.set("authorization", `Basic ${btoa([id, secret].map(encodeURIComponent).join(":"))}`);
+}
+
+/** Node's `fetch` takes no certificates and no proxy. */
+function fetchBy(agent: Agent): client.CustomFetch {
   return async (url, { method, headers, body, signal }) => {
-    const sent = request(url, { method, headers, signal, ca });
+    const sent = request(url, { method, headers, signal, agent });
     sent.end(body instanceof URLSearchParams ? body.toString() : undefined);
     const reply = await new Promise<IncomingMessage>((resolve, reject) =>
       sent.on("response", resolve).on("error", reject),

@@ -1,17 +1,19 @@
 // The web page in the cluster: its files, and the sessions of the people who sign in to it.
 import { type Request, type RequestHandler, type Response, Router } from "express";
 import type { Logger } from "pino";
-import { z } from "zod";
+import * as z from "zod";
 import { AUTH_PATHS, type SignInMethods } from "../../api/http/web.ts";
 import type { Settings } from "../../api/settings.ts";
 import { HttpError } from "../errors.ts";
 import type { User } from "../../api/login.ts";
-import { readBody } from "../http/body.ts";
+import { readSmallBody } from "../http/body.ts";
 import { SealedCookie } from "./cookies.ts";
 import { refuseForgery } from "./csrf.ts";
 import { securityHeaders } from "./headers.ts";
 import { oidcRoutes } from "./oidc.ts";
 import { pageRoutes } from "./page.ts";
+import { Audit } from "../../runs/audit.ts";
+import { actorOf } from "../http/actor.ts";
 
 const PROBLEM_SECONDS = 60;
 const MAX_TOKEN_BYTES = 16 * 1024;
@@ -19,7 +21,11 @@ const MAX_TOKEN_BYTES = 16 * 1024;
 /** A token is kept, not who it named, so that the session ends when the token does. */
 const sessionSchema = z.union([
   z.object({ token: z.string() }),
-  z.object({ issuer: z.string(), user: z.object({ username: z.string(), groups: z.array(z.string()) }) }),
+  z.object({
+    issuer: z.string(),
+    user: z.object({ username: z.string(), groups: z.array(z.string()) }),
+    notice: z.string().optional(),
+  }),
 ]);
 const tokenBodySchema = z.object({ token: z.string() });
 
@@ -48,6 +54,7 @@ export function createWeb({ settings: all, clientSecret, key, reviewToken, log }
   const sessions = new SealedCookie("session", sessionSchema, cookies);
   const problems = new SealedCookie("problem", z.string(), cookies);
   const { issuer, name } = settings.oidc;
+  const audit = new Audit(log);
 
   const begin = (
     request: Request,
@@ -56,7 +63,7 @@ export function createWeb({ settings: all, clientSecret, key, reviewToken, log }
     session: z.infer<typeof sessionSchema>,
   ): void => {
     sessions.write(request, response, session, settings.sessionSeconds);
-    log.info({ username, by: "token" in session ? "token" : "oidc" }, "signed in");
+    audit.write("signedIn", { ...actorOf(request), user: username }, { by: "token" in session ? "token" : "oidc" });
   };
 
   const router = Router().use("/auth", (request, response, next) => {
@@ -68,18 +75,20 @@ export function createWeb({ settings: all, clientSecret, key, reviewToken, log }
   router.get(AUTH_PATHS.methods, (request, response) => {
     const problem = problems.read(request);
     if (problem !== undefined) problems.clear(request, response);
+    const session = sessions.read(request);
     response.json({
       local: false,
       token: settings.tokenSignIn,
       oidc: issuer ? name : undefined,
       problem,
+      notice: session && "issuer" in session ? session.notice : undefined,
     } satisfies SignInMethods);
   });
 
   router.post(AUTH_PATHS.token, async (request, response) => {
     if (!settings.tokenSignIn)
       throw new HttpError("Forbidden", "signing in with a token is turned off; use the other way");
-    const { fields } = await readBody(request, tokenBodySchema, { ...limits, requestBytes: MAX_TOKEN_BYTES });
+    const { fields } = await readSmallBody(request, tokenBodySchema, limits, MAX_TOKEN_BYTES);
     // A token copied from a header or a narrow terminal is still that token.
     const token = fields.token.replace(/^\s*bearer\s|\s/gi, "");
     const user = token ? await reviewToken(token) : undefined;
@@ -105,7 +114,8 @@ export function createWeb({ settings: all, clientSecret, key, reviewToken, log }
         settings: settings.oidc,
         clientSecret,
         log,
-        onSignIn: (request, response, user) => begin(request, response, user.username, { issuer, user }),
+        onSignIn: (request, response, user, notice) =>
+          begin(request, response, user.username, { issuer, user, notice }),
         onProblem: (request, response, problem) => problems.write(request, response, problem, PROBLEM_SECONDS),
       }),
     );

@@ -1,5 +1,5 @@
 import { MutationCache, QueryCache, QueryClient, useQuery, type UseQueryResult } from "@tanstack/react-query";
-import type { z } from "zod";
+import type * as z from "zod";
 import { type PathValues, type Route, ROUTES, urlOf } from "../../api/http/routes.ts";
 import { call, isOutage, retryDelay, statusOf } from "./request.ts";
 

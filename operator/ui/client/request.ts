@@ -1,8 +1,11 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { type PathValues, type Route, urlOf } from "../../api/http/routes.ts";
 import { errorSchema } from "../../api/http/schemas.ts";
 import { fromNative, stringifyExact } from "../../json/exact.ts";
 import { pageHeaders } from "./key.ts";
+
+/** The server answers, and pings a stream, well within this. */
+export const SILENCE_MS = 45_000;
 
 /** A call that failed. Status 0 means that no whole answer came. */
 export class Failure extends Error {
@@ -50,14 +53,17 @@ export interface Sending {
 
 /** Resolves to a successful response whose body is still to be read. */
 export async function send(path: string, { method = "get", body, headers, signal }: Sending = {}): Promise<Response> {
+  // A connection made just as the operator's pod goes may never be answered. Only a read is surely safe to repeat.
+  const silence = new AbortController();
+  const timer = method === "get" ? setTimeout(() => silence.abort(Failure.unreachable()), SILENCE_MS) : undefined;
   const response = await overNetwork(
     fetch(path, {
       method,
-      signal,
+      signal: signal ? AbortSignal.any([signal, silence.signal]) : silence.signal,
       headers: { ...pageHeaders(), ...(body !== undefined && { "content-type": "application/json" }), ...headers },
       body: body === undefined ? undefined : stringifyExact(fromNative(body, Infinity)),
     }),
-  );
+  ).finally(() => clearTimeout(timer));
   if (response.ok) return response;
   throw Failure.fromReply(response.status, await overNetwork(response.text()));
 }
@@ -84,26 +90,29 @@ export async function call<R extends Route & { reply: z.ZodType }>(
   }
 }
 
-const CREATE_ATTEMPTS = 12;
+const ATTEMPTS = 12;
 
 /** Calls a route that creates something. Through an outage it tries again, under one key so as to create it once. */
-export async function callOnce<R extends Route & { reply: z.ZodType }>(
+export function callOnce<R extends Route & { reply: z.ZodType }>(
   route: R,
   values: PathValues<R>,
   body: unknown,
 ): Promise<z.infer<R["reply"]>> {
   const headers = { "idempotency-key": crypto.getRandomValues(new Uint32Array(4)).join("-") };
+  return throughOutage(
+    () => call(route, values, { body, headers }),
+    "The run may have started, so look at the runs before you try again.",
+  );
+}
+
+/** Repeats a call for about half a minute of outage. `advice` is for the person who then gets the error. */
+export async function throughOutage<T>(tryOnce: () => Promise<T>, advice: string): Promise<T> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return await call(route, values, { body, headers });
+      return await tryOnce();
     } catch (error) {
       if (!isOutage(error)) throw error;
-      if (attempt === CREATE_ATTEMPTS) {
-        throw new Failure(
-          0,
-          "Airstrip did not answer. The run may have started, so look at the runs before you try again.",
-        );
-      }
+      if (attempt === ATTEMPTS) throw new Failure(0, `Airstrip did not answer. ${advice}`);
       await new Promise((resolve) => setTimeout(resolve, retryDelay(attempt)));
     }
   }

@@ -1,12 +1,9 @@
 // Follows an NDJSON route to its end, through restarts of the operator.
-import type { z } from "zod";
+import type * as z from "zod";
 import { ERROR_STATUS } from "../../api/http/schemas.ts";
 import { reportStream } from "./outage.ts";
 import { checkSession } from "./queries.ts";
-import { Failure, isOutage, overNetwork, retryDelay, send } from "./request.ts";
-
-/** The server pings well within this. */
-const SILENCE_MS = 45_000;
+import { Failure, isOutage, overNetwork, retryDelay, send, SILENCE_MS } from "./request.ts";
 
 export interface Follower<Event> {
   /** `fresh` marks the first events of a connection, which starts again from the top. */

@@ -35,8 +35,9 @@ export function useLog(namespace: string, name: string, protocol: boolean): Log 
         if (fresh) [lines, seen] = [[], 0];
         for (const event of events) {
           if (event.type === "line") {
+            if (lines.at(-1)?.unfinished && event.kind === "text") lines.pop();
+            else seen++;
             lines.push(event);
-            seen++;
           } else if (event.type === "ping") shown = 0;
           else if (event.type === "end") ended = true;
         }

@@ -1,6 +1,7 @@
 // A form holds only text, a list of it for each parameter. This file turns values into that text and back.
 import type { Parameter } from "../../api/parameter.ts";
 import { type Exact, fromNative, stringifyExact } from "../../json/exact.ts";
+import { defaultOf } from "../../params/defaults.ts";
 import type { Given } from "../../params/given.ts";
 import { optionsOf } from "../../params/options.ts";
 import { accept, type Result } from "../../params/result.ts";
@@ -40,6 +41,18 @@ export function draftOf(parameters: readonly Parameter[], values: ReadonlyMap<st
   );
 }
 
+/** Parameters of one kind have the same input, which shows a text in the same way. */
+export function inputKind(parameter: Parameter): string {
+  return [parameter.type, !parameter.multi, !parameter.secret, isChoice(parameter)].join();
+}
+
+/** The draft for a definition that has changed. A field whose input is of another kind now starts afresh. */
+export function carryOver(before: readonly Parameter[], draft: Draft, after: readonly Parameter[]): Draft {
+  const kinds = new Map(before.map((parameter) => [parameter.slug, inputKind(parameter)]));
+  const same = new Set(after.filter((one) => kinds.get(one.slug) === inputKind(one)).map(({ slug }) => slug));
+  return new Map([...draftOf(after), ...[...draft].filter(([slug]) => same.has(slug))]);
+}
+
 export function givenOf(parameters: readonly Parameter[], draft: Draft): Required<Given> {
   const values = new Map<string, Exact>();
   const unreadable = new Map<string, string>();
@@ -61,7 +74,7 @@ function readTexts(parameter: Parameter, texts: readonly string[]): Result<Exact
     values.push(value.value);
   }
   if (values.length > 0) return accept(multi ? values : values[0]);
-  // Someone who clears a default does not want it back. Only a list and a text have a way to say so.
-  if (fromNative(parameter.default) === null) return accept(undefined);
+  // Someone who clears a default does not want it back. Only a list and a text can say so; `review` refuses the rest.
+  if (defaultOf(parameter) === undefined) return accept(undefined);
   return accept(multi ? [] : isText(type) && !isChoice(parameter) ? "" : undefined);
 }

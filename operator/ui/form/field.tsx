@@ -2,33 +2,43 @@ import { Lock } from "lucide-react";
 import { type ReactNode, useId } from "react";
 import type { Parameter } from "../../api/parameter.ts";
 import type { ParamProblem } from "../../params/check.ts";
+import { defaultOf } from "../../params/defaults.ts";
+import { show } from "../../params/types.ts";
 import { sentence } from "../parts/states.tsx";
 import { Text } from "../parts/text.tsx";
-import { visible } from "../text/visible.ts";
+import { clip, visible } from "../text/visible.ts";
 import { labelOf } from "./draft.ts";
 import type { Control, ListProps } from "./inputs/control.ts";
-import { INCOMPLETE } from "./inputs/date.tsx";
 import { FileDrop } from "./inputs/file-drop.tsx";
 import { Multi } from "./inputs/multi.tsx";
 import { Select } from "./inputs/select.tsx";
 import { Single } from "./inputs/single.tsx";
 import type { List } from "./use-lists.ts";
+import { regexMismatch } from "../../params/constraints.ts";
+import { Description } from "../parts/prose.tsx";
+
+const WRONG_FORM = "is not in the form that this field takes";
 
 interface Props extends Omit<ListProps, "control"> {
   /** Present when the values are picked from one. */
   list: List | undefined;
   problem: ParamProblem | undefined;
+  /** What the input has against its own content. It comes before `problem`, which is about an earlier value. */
+  unfinished: string | undefined;
 }
 
 /** A parameter's label, help, input and problem. */
-export function Field({ list, problem, ...props }: Props): ReactNode {
-  const { parameter } = props;
+export function Field({ list, problem, unfinished, ...props }: Props): ReactNode {
+  const { parameter, texts } = props;
+  const message = unfinished ?? (problem && describe(problem, parameter));
+  // A link or a paste can bring characters that an input hides, or that reorder its text.
+  const unseen = list || parameter.secret ? undefined : texts.find((text) => visible(text) !== text);
   const id = useId();
   const control: Control = {
     id,
     "aria-label": visible(labelOf(parameter)),
     "aria-describedby": `${id}-help ${id}-problem`,
-    "aria-invalid": problem !== undefined,
+    "aria-invalid": message !== undefined,
     "aria-required": parameter.required !== false,
   };
   return (
@@ -44,13 +54,26 @@ export function Field({ list, problem, ...props }: Props): ReactNode {
         )}
         {parameter.required === false && <span className="hint">optional</span>}
       </div>
-      <p id={`${id}-help`} className="help">
-        {parameter.description && <Text>{parameter.description}</Text>}
-      </p>
+      <div id={`${id}-help`} className="help">
+        {parameter.description && <Description text={parameter.description} />}
+      </div>
       <Input {...props} control={control} list={list} />
+      {unseen !== undefined && (
+        <p className="help">
+          With its unseen characters: <Text>{clip(unseen, 300)}</Text>
+        </p>
+      )}
       <p id={`${id}-problem`} className="problem" aria-live="polite">
-        {problem && <Text>{describe(problem, parameter)}</Text>}
+        {message !== undefined && <Text>{message}</Text>}
       </p>
+      {message?.includes(WRONG_FORM) && (
+        <details className="help">
+          <summary>Show the pattern</summary>
+          <code>
+            <Text>{parameter.regex ?? ""}</Text>
+          </code>
+        </details>
+      )}
     </div>
   );
 }
@@ -65,9 +88,11 @@ function Input({ list, ...props }: ListProps & { list: List | undefined }): Reac
   );
 }
 
-function describe({ cause, message }: ParamProblem, { type, multi }: Parameter): string {
+function describe({ cause, message }: ParamProblem, parameter: Parameter): string {
+  const { type, multi } = parameter;
   if (cause === "expression") return `${sentence(message)} Tell the task's author.`;
-  if (message.startsWith(`"${INCOMPLETE}"`) && type.startsWith("date")) return "Fill in every part, or clear it.";
-  if (cause === "value") return sentence(message);
+  if (cause === "value") return sentence(message.replaceAll(regexMismatch(parameter.regex ?? ""), WRONG_FORM));
+  const fallback = defaultOf(parameter);
+  if (fallback !== undefined) return `Give a value. With none, the run would take the default, ${show(fallback)}.`;
   return type === "upload" ? "Choose a file." : multi ? "Give at least one value." : "This is required.";
 }

@@ -3,7 +3,9 @@ import type { Parameter } from "../../api/parameter.ts";
 import type { Exact } from "../../json/exact.ts";
 import { checkParams, type ParamProblem, type ParamsReport } from "../../params/check.ts";
 import { conditionExpression, type Evaluate } from "../../params/conditions.ts";
+import { defaultOf } from "../../params/defaults.ts";
 import type { Option } from "../../params/options.ts";
+import { isUnset } from "../../params/types.ts";
 import { previewEvaluator } from "../../template/conditions.ts";
 import type { Evaluator } from "../../template/evaluator.ts";
 import { type Draft, givenOf } from "./draft.ts";
@@ -61,9 +63,31 @@ export async function review(
     hidden = next;
     report = await checkWithout(hidden);
   }
+  // A run has no way to decline a default, so an empty field would stand for a value that it does not show.
+  const cleared = parameters
+    .filter((one) => defaultOf(one) !== undefined && isUnset(one.type, given.values.get(one.slug)))
+    .filter(({ slug }) => !given.unreadable.has(slug))
+    .map(({ slug }): ParamProblem => ({ slug, cause: "missing", message: "it is empty, and has a default" }));
+  const problems = [...report.problems, ...cleared].filter(({ slug }) => !hidden.has(slug));
   return {
     values: new Map([...report.normalised].filter(([slug]) => given.values.has(slug) && !hidden.has(slug))),
     hidden,
-    problems: new Map(report.problems.filter(({ slug }) => !hidden.has(slug)).map((one) => [one.slug, one])),
+    problems: new Map(problems.map((one) => [one.slug, one])),
   };
+}
+
+/**
+ * The fields with a value that are in sight although the review hides them, or the other way round. The screen follows
+ * the expressions a moment after each keystroke, and a click can come in between.
+ */
+export function movedFields(
+  parameters: readonly Parameter[],
+  draft: Draft,
+  inSight: readonly Parameter[],
+  { hidden }: Review,
+): Parameter[] {
+  const { values, unreadable } = givenOf(parameters, draft);
+  return parameters.filter(
+    (one) => (values.has(one.slug) || unreadable.has(one.slug)) && inSight.includes(one) === hidden.has(one.slug),
+  );
 }

@@ -6,7 +6,7 @@ import { canonicalJson, type Exact, parseExact } from "../../json/exact.ts";
 import { checkValue } from "../../params/constraints.ts";
 import { type Option, optionsOf } from "../../params/options.ts";
 import { messageOf } from "../parts/states.tsx";
-import { dependenciesOf } from "./dependencies.ts";
+import { dependenciesOf } from "../../params/dependencies.ts";
 import { isChoice, labelOf } from "./draft.ts";
 import type { Review } from "./review.ts";
 
@@ -92,4 +92,9 @@ function fromQuery(
 ): List {
   if (options) return { state: "ready", options };
   return error ? { state: "failed", message: messageOf(error), retry: () => void refetch() } : { state: "loading" };
+}
+
+/** For a form whose options were filled in before it opened. */
+export function fixedSources(key: string, names: string[]): Sources {
+  return { key, options: () => Promise.resolve({ options: [] }), configs: () => Promise.resolve({ names }) };
 }

@@ -1,4 +1,4 @@
-import { useEffect, useEffectEvent, useState } from "react";
+import { useEffect, useEffectEvent, useRef, useState } from "react";
 import type { Parameter } from "../../api/parameter.ts";
 import { canonicalJson } from "../../json/exact.ts";
 import type { Option } from "../../params/options.ts";
@@ -11,6 +11,7 @@ interface Reviewed {
   /** Undefined until the first review has ended. After that it may be a keystroke behind. */
   latest: Review | undefined;
   lists: ReadonlyMap<string, List>;
+  /** Its result also becomes `latest`, unless the draft has changed meanwhile. */
   reviewNow: () => Promise<Review>;
 }
 
@@ -38,11 +39,19 @@ export function useReview(parameters: readonly Parameter[], draft: Draft, source
     }
   });
   const optionsText = canonicalJson(options);
+  const current = useRef<AbortSignal>(undefined);
   useEffect(() => {
     const stale = new AbortController();
+    current.current = stale.signal;
     void refresh(stale.signal);
     return () => stale.abort();
   }, [parameters, draft, optionsText]);
 
-  return { latest, lists, reviewNow: () => reviewUnless() };
+  async function reviewNow(): Promise<Review> {
+    const signal = current.current;
+    const result = await reviewUnless();
+    if (!signal?.aborted) setLatest(result);
+    return result;
+  }
+  return { latest, lists, reviewNow };
 }

@@ -1,6 +1,6 @@
 // Sorting and filtering of a table's rows.
 import { type Exact, ExactNumber } from "../../json/exact.ts";
-import { matcher } from "../text/search.ts";
+import { matcher } from "../../params/search.ts";
 import { cellOf, type Column, textOf } from "./tables.ts";
 
 export interface Sort {

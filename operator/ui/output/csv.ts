@@ -8,6 +8,8 @@ export const MAX_CSV_CELLS = 50_000_000;
 const BYTE_ORDER_MARK = "\ufeff";
 /** Spreadsheets skip white space before a formula, and some take the full-width signs too. */
 const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
+/** Databases give decimals as text. With a quote before it, a debit would be left out of a sum. */
+const NEGATIVE = /^-(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
 /** The lines of an RFC 4180 file, each with its ending. */
 export function csvLines({ columns, rows }: Table): string[] {
@@ -19,6 +21,6 @@ export function csvLines({ columns, rows }: Table): string[] {
 function field(value: Exact | undefined): string {
   if (value instanceof ExactNumber) return value.text;
   const text = textOf(value);
-  const inert = FORMULA.test(text) ? `'${text}` : text;
+  const inert = FORMULA.test(text) && !NEGATIVE.test(text) ? `'${text}` : text;
   return /[",;\t\r\n]|^\s|\s$/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }

@@ -6,7 +6,6 @@ import { useRows } from "../parts/use-rows.ts";
 import { clip } from "../text/visible.ts";
 import type { Sort } from "./arrange.ts";
 import { cellOf, type Column, isNumeric, type Table, textOf, titleOf, uploadId } from "./tables.ts";
-import { Value } from "./value.tsx";
 
 export const MAX_COLUMNS = 200;
 const ROW_HEIGHT = 34;
@@ -15,7 +14,11 @@ const SAMPLED_ROWS = 50;
 /** Files start open in a table this short. */
 const PREVIEWED_ROWS = 10;
 
+/** Shows one cell. It is passed in, since a value may be a file whose preview is a table. */
+export type Cell = (props: { value: Exact | undefined; preview: boolean }) => ReactNode;
+
 interface Props {
+  Cell: Cell;
   label: string;
   table: Table;
   /** The table's rows, filtered and sorted. */
@@ -31,7 +34,7 @@ interface Laid {
 }
 
 /** A table with only the rows in view in the DOM. */
-export function Grid({ label, table, rows, sort, onSort }: Props): ReactNode {
+export function Grid({ Cell, label, table, rows, sort, onSort }: Props): ReactNode {
   const { scroller, items, before, after, measure } = useRows(rows.length, ROW_HEIGHT);
   const layout = useMemo(() => layOut(table), [table]);
   const preview = table.rows.length <= PREVIEWED_ROWS;
@@ -53,7 +56,7 @@ export function Grid({ label, table, rows, sort, onSort }: Props): ReactNode {
           {before > 0 && <tr aria-hidden style={{ height: before }} />}
           {items.map(({ index }) => (
             <tr key={index} data-index={index} aria-rowindex={index + 2} ref={measure}>
-              <Cells row={rows[index] ?? null} layout={layout} preview={preview} />
+              <Cells Cell={Cell} row={rows[index] ?? null} layout={layout} preview={preview} />
             </tr>
           ))}
           {after > 0 && <tr aria-hidden style={{ height: after }} />}
@@ -64,17 +67,19 @@ export function Grid({ label, table, rows, sort, onSort }: Props): ReactNode {
 }
 
 const Cells = memo(function Cells({
+  Cell,
   row,
   layout,
   preview,
 }: {
+  Cell: Cell;
   row: Exact;
   layout: Laid[];
   preview: boolean;
 }): ReactNode {
   return layout.map(({ column, numeric }, index) => (
     <td key={index} className={numeric ? "numeric" : undefined}>
-      <Value value={cellOf(row, column)} preview={preview} />
+      <Cell value={cellOf(row, column)} preview={preview} />
     </td>
   ));
 });

@@ -20,6 +20,7 @@ export function OutputTables({ output, fileName }: { output: Exact; fileName: st
       {tables.slice(0, shown).map((table) => (
         <TableView
           key={JSON.stringify(table.name ?? null)}
+          Cell={Value}
           table={table}
           label={table.name || "Output"}
           fileName={table.name ? `${fileName}-${table.name.slice(0, 60)}` : fileName}
@@ -34,10 +35,10 @@ export function OutputTables({ output, fileName }: { output: Exact; fileName: st
   );
 }
 
-export function OutputJson({ output }: { output: Exact }): ReactNode {
+export function OutputJson({ output, label = "Output as JSON" }: { output: Exact; label?: string }): ReactNode {
   const lines = useMemo(() => jsonLines(output), [output]);
   return (
-    <Lines label="Output as JSON" lines={lines}>
+    <Lines label={label} lines={lines}>
       {(line) => <LongText length={2000}>{line}</LongText>}
     </Lines>
   );

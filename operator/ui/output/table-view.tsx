@@ -9,10 +9,11 @@ import { clip, visible } from "../text/visible.ts";
 import { filterRows, type Sort, sortRows } from "./arrange.ts";
 import { csvLines, MAX_CSV_CELLS } from "./csv.ts";
 import { download } from "./download.ts";
-import { Grid, MAX_COLUMNS } from "./grid.tsx";
+import { type Cell, Grid, MAX_COLUMNS } from "./grid.tsx";
 import type { Table } from "./tables.ts";
 
 interface Props {
+  Cell: Cell;
   table: Table;
   label: string;
   /** The name of its CSV file, with no extension. Without one there is no download. */
@@ -20,7 +21,7 @@ interface Props {
 }
 
 /** A table with its filter, its sort order and its CSV download, which holds the rows as they are shown. */
-export function TableView({ table, label, fileName }: Props): ReactNode {
+export function TableView({ Cell, table, label, fileName }: Props): ReactNode {
   const [query, setQuery] = useState("");
   const [sort, setSort] = useState<Sort>();
   const settledQuery = useDeferredValue(query);
@@ -59,7 +60,7 @@ export function TableView({ table, label, fileName }: Props): ReactNode {
         </Notice>
       )}
       {rows.length > 0 ? (
-        <Grid label={visible(label)} table={table} rows={rows} sort={sort} onSort={setSort} />
+        <Grid Cell={Cell} label={visible(label)} table={table} rows={rows} sort={sort} onSort={setSort} />
       ) : (
         <p className="nothing">
           {table.rows.length > 0 ? "No row matches. Shorten or clear the filter." : "The list is empty."}

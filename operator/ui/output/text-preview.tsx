@@ -8,10 +8,13 @@ import { LongText } from "../parts/text.tsx";
 import { size } from "../text/amounts.ts";
 import { visible } from "../text/visible.ts";
 import { decodeText } from "./file-kind.ts";
+import type { Cell } from "./grid.tsx";
 import { readCsv } from "./read-csv.ts";
 import { TableView } from "./table-view.tsx";
 
 const PREVIEW_BYTES = 2 ** 20;
+
+const TextCell: Cell = ({ value }) => typeof value === "string" && <LongText>{value}</LongText>;
 
 export default function TextPreview({ file, csv }: { file: FileView; csv: boolean }): ReactNode {
   const cut = file.bytes > PREVIEW_BYTES;
@@ -29,7 +32,7 @@ export default function TextPreview({ file, csv }: { file: FileView; csv: boolea
   return (
     <>
       {table?.rows.length ? (
-        <TableView table={table} label={file.name} />
+        <TableView Cell={TextCell} table={table} label={file.name} />
       ) : (
         <Lines label={visible(file.name)} lines={lines}>
           {(line) => <LongText length={2000}>{line}</LongText>}

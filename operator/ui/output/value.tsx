@@ -13,7 +13,14 @@ const KEYS_NAMED = 3;
 /** One value of any shape. Lists and objects start collapsed, and so does a file unless `preview` is set. */
 export function Value({ value, preview = false }: { value: Exact | undefined; preview?: boolean }): ReactNode {
   if (value === undefined) return null;
-  if (typeof value === "string") return <LongText>{value}</LongText>;
+  if (typeof value === "string")
+    return isLink(value) ? (
+      <a className="url" href={value} target="_blank" rel="noopener noreferrer">
+        {value}
+      </a>
+    ) : (
+      <LongText>{value}</LongText>
+    );
   if (value instanceof ExactNumber) return <span className="number">{value.text}</span>;
   if (value === null) return <span className="null">null</span>;
   if (typeof value === "boolean") return <span className="boolean">{String(value)}</span>;
@@ -23,6 +30,11 @@ export function Value({ value, preview = false }: { value: Exact | undefined; pr
     return <span className="muted">{Array.isArray(value) ? "[]" : "{}"}</span>;
   }
   return <Nested value={value} />;
+}
+
+/** Only plain ASCII with no user name, so that what is read is where it leads. */
+function isLink(text: string): boolean {
+  return text.length <= 2000 && /^https?:\/\/[\w.:-]+([/?#][!-~]*)?$/.test(text) && URL.canParse(text);
 }
 
 function Nested({ value }: { value: Exact[] | Map<string, Exact> }): ReactNode {

@@ -1,70 +1,16 @@
-import { type ReactNode, useEffect, useMemo } from "react";
+import { type ReactNode, useEffect } from "react";
 import { Link } from "wouter";
 import { ROUTES } from "../../api/http/routes.ts";
-import type { RunView, TaskView } from "../../api/http/schemas.ts";
+import type { RunView } from "../../api/http/schemas.ts";
 import { PAGES } from "../../api/http/web.ts";
-import type { Parameter } from "../../api/parameter.ts";
 import { isFinal } from "../../api/taskrun-status.ts";
-import { type Exact, fromNative } from "../../json/exact.ts";
 import { useRoute } from "../client/queries.ts";
-import { labelOf } from "../form/draft.ts";
-import { Value } from "../output/value.tsx";
 import { Card, Fact } from "../parts/page.tsx";
 import { sentence } from "../parts/states.tsx";
 import { Elapsed, Moment } from "../parts/time.tsx";
 import { ORIGINS, RunTable, startedBy } from "./run-table.tsx";
-import { paramsOf } from "./task-form.tsx";
 
 const CHILDREN_SHOWN = 20;
-const ITEMS_LISTED = 10;
-
-export function Params({
-  run,
-  task,
-}: {
-  run: Pick<RunView, "paramsText" | "secretParams">;
-  task: Pick<TaskView, "parameters"> | undefined;
-}): ReactNode {
-  const values = useMemo(() => paramsOf(run), [run]);
-  const known = new Map(task?.parameters.map((parameter) => [parameter.slug, parameter]));
-  const slugs = [...new Set([...known.keys(), ...values.keys(), ...run.secretParams])].filter(
-    (slug) => values.has(slug) || run.secretParams.includes(slug),
-  );
-  if (slugs.length === 0) return null;
-  return (
-    <Card title="Parameters">
-      <dl className="facts">
-        {slugs.map((slug) => {
-          const parameter = known.get(slug);
-          return (
-            <Fact key={slug} name={parameter ? labelOf(parameter) : slug}>
-              {values.has(slug) ? (
-                <ParamValue parameter={parameter} value={values.get(slug) ?? null} />
-              ) : (
-                <span className="null">secret</span>
-              )}
-            </Fact>
-          );
-        })}
-      </dl>
-    </Card>
-  );
-}
-
-function ParamValue({ parameter, value }: { parameter: Parameter | undefined; value: Exact }): ReactNode {
-  // A file is given as its id alone.
-  const whole = (item: Exact): Exact =>
-    parameter?.type === "upload" && typeof item === "string"
-      ? fromNative({ __airplaneType: "upload", id: item })
-      : item;
-  if (!parameter?.multi || !Array.isArray(value)) return <Value value={whole(value)} />;
-  if (value.length === 0 || value.length > ITEMS_LISTED) return <Value value={value.map(whole)} />;
-  return value.map((item, index) => (
-    <div key={index}>
-      <Value value={whole(item)} />
-    </div>
-  ));
-}
 
 export function Details({ run }: { run: RunView }): ReactNode {
   const { namespace, task, parent, cachedFrom, startedAt, finishedAt } = run;
@@ -76,6 +22,7 @@ export function Details({ run }: { run: RunView }): ReactNode {
           {task === undefined ? "Inline" : <Link href={PAGES.task(namespace, task)}>{task}</Link>}
         </Fact>
         <Fact name="Started by">{startedBy(run)}</Fact>
+        <Fact name="Cancelled by">{run.cancelledBy}</Fact>
         <Fact name="Origin">{run.runner && run.origin && ORIGINS.get(run.origin)}</Fact>
         <Fact name="Parent">{linkTo(parent)}</Fact>
         <Fact name="Runbook run">

@@ -15,11 +15,21 @@ import { Failed, Loading, messageOf, sentence } from "../parts/states.tsx";
 import { Text } from "../parts/text.tsx";
 import { useQueryString } from "../parts/use-query-string.ts";
 import { count, size } from "../text/amounts.ts";
+import type { OutputDisplay } from "../../api/output-display.ts";
+import { DrawnOutput } from "../output/drawn-output.tsx";
 
 /** A larger output takes seconds and gigabytes to show, so the reader is asked first. */
 const LARGE_BYTES = 32 * 2 ** 20;
 
-export function RunOutput({ run, liveText }: { run: RunView; liveText: string | undefined }): ReactNode {
+export function RunOutput({
+  run,
+  liveText,
+  display,
+}: {
+  run: RunView;
+  liveText: string | undefined;
+  display: OutputDisplay | undefined;
+}): ReactNode {
   const { namespace, name } = run;
   const [query, change] = useQueryString();
   const asJson = query.get("view") === "json";
@@ -38,6 +48,9 @@ export function RunOutput({ run, liveText }: { run: RunView; liveText: string | 
     },
   });
 
+  // What a task put out before it ended or failed need not have the shape that its display expects.
+  const isDrawn = display !== undefined && run.phase === "Succeeded" && final.text !== undefined;
+
   const body = (): ReactNode => {
     if (final.error) return <Failed error={final.error} />;
     if (held) {
@@ -51,6 +64,7 @@ export function RunOutput({ run, liveText }: { run: RunView; liveText: string | 
         </p>
       );
     }
+    if (output !== null && !asJson && isDrawn) return <DrawnOutput display={display} output={output} fileName={name} />;
     if (output !== null)
       return asJson ? <OutputJson output={output} /> : <OutputTables output={output} fileName={name} />;
     if (ended && final.text === undefined) return <Loading what="the output" />;
@@ -69,7 +83,7 @@ export function RunOutput({ run, liveText }: { run: RunView; liveText: string | 
           <>
             <div className="segments" role="group" aria-label="View">
               <button type="button" aria-pressed={!asJson} onClick={() => change({ view: "" })}>
-                Table
+                {isDrawn && (display.type ?? "table") !== "table" ? "Result" : "Table"}
               </button>
               <button type="button" aria-pressed={asJson} onClick={() => change({ view: "json" })}>
                 JSON

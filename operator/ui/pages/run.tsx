@@ -1,48 +1,56 @@
-import { useMutation } from "@tanstack/react-query";
-import { Pencil, RotateCw } from "lucide-react";
+import { useMutation, useQuery } from "@tanstack/react-query";
 import { type ReactNode, useMemo } from "react";
-import { Link, useLocation } from "wouter";
 import { ROUTES } from "../../api/http/routes.ts";
-import type { RunView, TaskView } from "../../api/http/schemas.ts";
+import type { RunView } from "../../api/http/schemas.ts";
 import { PAGES } from "../../api/http/web.ts";
 import { isFinal } from "../../api/taskrun-status.ts";
 import { useRoute } from "../client/queries.ts";
-import { call, callOnce } from "../client/request.ts";
+import { call, statusOf } from "../client/request.ts";
 import { useRun } from "../client/use-run.ts";
+import { type RunValues, runValues } from "../form/run-values.ts";
 import { FilesOf } from "../output/file-view.tsx";
 import { CancelButton } from "../parts/cancel-button.tsx";
 import { Notice } from "../parts/notice.tsx";
 import { Page } from "../parts/page.tsx";
-import { PhaseBadge } from "../parts/phase.tsx";
+import { RunBadge } from "../parts/phase.tsx";
 import { Failed, Loading, messageOf, sentence } from "../parts/states.tsx";
 import { Text } from "../parts/text.tsx";
-import { Attempts, Children, Details, Params } from "./run-facts.tsx";
+import { Interactions } from "../people/interactions.tsx";
+import { OpenRequest, RequestFacts } from "../people/request.tsx";
+import { SameRun } from "../people/same-run.tsx";
+import { RunAgain } from "./run-again.tsx";
+import { Attempts, Children, Details } from "./run-facts.tsx";
 import { RunLog } from "./run-log.tsx";
 import { RunOutput } from "./run-output.tsx";
-import { FROM_RUN } from "./task-form.tsx";
+import { Params } from "./run-params.tsx";
 
 export function RunPage({ namespace, name }: { namespace: string; name: string }): ReactNode {
   const { run, liveText, error } = useRun(namespace, name);
-  if (run) return <LoadedRun run={run} liveText={liveText} />;
+  if (run) {
+    return (
+      <SameRun uid={run.uid}>
+        <LoadedRun run={run} liveText={liveText} />
+      </SameRun>
+    );
+  }
+  const state = error ? <Failed error={error} /> : <Loading what="the run" />;
   return (
     <Page title={name} parent={{ title: "Runs", href: PAGES.runs(namespace) }}>
-      {error ? <Failed error={error} /> : <Loading what="the run" />}
+      {statusOf(error) === 403 ? <Interactions namespace={namespace} name={name} otherwise={state} /> : state}
     </Page>
   );
 }
 
 function LoadedRun({ run, liveText }: { run: RunView; liveText: string | undefined }): ReactNode {
-  const { namespace, name } = run;
-  const [, navigate] = useLocation();
+  const { namespace, name, request } = run;
   const place = useMemo(() => ({ namespace, name }), [namespace, name]);
   const task = useRoute(ROUTES.getTask, { namespace, name: run.task ?? "" }, { enabled: run.task !== undefined }).data;
   const cancel = useMutation({ mutationFn: () => call(ROUTES.cancelRun, place) });
-  const again = useMutation({
-    mutationFn: () => callOnce(ROUTES.runAgain, place, { origin: "web", allowCachedMaxAge: 0 }),
-    onSuccess: (next) => navigate(PAGES.run(namespace, next.name)),
-  });
+  const { had, isWhole, error } = useRunValues(run);
   const cancelling = !isFinal(run.phase) && (run.cancelRequested || cancel.isPending || cancel.isSuccess);
-  const refusal = cancel.error ?? again.error;
+  const values = (
+    <Params {...had} secretParams={run.secretParams} parameters={task?.parameters} shown={run.values} error={error} />
+  );
 
   return (
     <Page
@@ -50,73 +58,64 @@ function LoadedRun({ run, liveText }: { run: RunView; liveText: string | undefin
       parent={{ title: "Runs", href: PAGES.runs(namespace) }}
       badge={
         <span role="status" aria-label="Status">
-          <PhaseBadge phase={run.phase} />
+          <RunBadge run={run} />
         </span>
       }
       lead={run.task !== undefined && <code>{name}</code>}
       actions={
         <>
           {(run.canCancel || cancelling) && <CancelButton cancelling={cancelling} onCancel={cancel.mutate} />}
-          <RunAgain run={run} task={task} busy={again.isPending} onClick={() => again.isPending || again.mutate()} />
+          <FilesOf value={place}>
+            <RunAgain run={run} task={task} had={isWhole || error ? had : undefined} />
+          </FilesOf>
         </>
       }
     >
-      {refusal && (
+      {cancel.error && (
         <Notice tone="danger">
-          <Text>{messageOf(refusal)}</Text>
+          <Text>{messageOf(cancel.error)}</Text>
         </Notice>
       )}
-      <Outcome run={run} />
       <FilesOf value={place}>
-        <RunOutput run={run} liveText={liveText} />
-        <div className="columns">
-          <div className="stack">
-            <RunLog run={run} />
-            <Children run={run} />
-          </div>
-          <div className="stack">
-            <Params run={run} task={task} />
-            <Details run={run} />
-            <Attempts run={run} />
-          </div>
-        </div>
+        {request?.isOpen ? (
+          <OpenRequest run={run} request={request} values={values} isWhole={isWhole} />
+        ) : (
+          <>
+            <Outcome run={run} />
+            <Interactions namespace={namespace} name={name} run={run} />
+            <RunOutput run={run} liveText={liveText} display={task?.outputDisplay} />
+            <div className="columns">
+              <div className="stack">
+                <RunLog run={run} />
+                <Children run={run} />
+              </div>
+              <div className="stack">
+                {values}
+                {request && <RequestFacts run={run} request={request} />}
+                <Details run={run} />
+                <Attempts run={run} />
+              </div>
+            </div>
+          </>
+        )}
       </FilesOf>
     </Page>
   );
 }
 
-interface AgainProps {
-  run: RunView;
-  task: TaskView | undefined;
-  busy: boolean;
-  onClick: () => unknown;
-}
-
-function RunAgain({ run, task, busy, onClick }: AgainProps): ReactNode {
-  if (run.task !== undefined && !task?.canExecute) return null;
-  const form = task && `${PAGES.task(task.namespace, task.name)}?${FROM_RUN}=${encodeURIComponent(run.name)}`;
-  // Secret values are not kept for another run, so they must be typed again.
-  if (run.secretParams.length > 0) {
-    return (
-      form && (
-        <Link className="button" href={form}>
-          <RotateCw aria-hidden /> Run again
-        </Link>
-      )
-    );
-  }
-  return (
-    <>
-      {form && task.parameters.length > 0 && (
-        <Link className="button" href={form}>
-          <Pencil aria-hidden /> Edit and run
-        </Link>
-      )}
-      <button type="button" className="button" aria-disabled={busy} onClick={onClick}>
-        <RotateCw aria-hidden /> Run again
-      </button>
-    </>
-  );
+/** The run's values. Its defaults follow a moment later, and are known only once it is pinned to a version. */
+function useRunValues({ namespace, name, uid, version, paramsText }: RunView): {
+  had: RunValues;
+  isWhole: boolean;
+  error: unknown;
+} {
+  const { data, error } = useQuery({
+    queryKey: ["params", uid, version],
+    queryFn: ({ signal }) => call(ROUTES.getRunParams, { namespace, name }, { signal }),
+    staleTime: Infinity,
+  });
+  const had = useMemo(() => runValues(data ?? { paramsText }), [data, paramsText]);
+  return { had, isWhole: data !== undefined, error };
 }
 
 /** Why the run failed, or what it is waiting for. */

@@ -8,18 +8,20 @@ import { PAGES } from "../../api/http/web.ts";
 import { isFinal } from "../../api/taskrun-status.ts";
 import { useRoute } from "../client/queries.ts";
 import { call } from "../client/request.ts";
+import { runValues } from "../form/run-values.ts";
+import { FROM_RUN } from "../form/start-form.tsx";
 import { FilesOf } from "../output/file-view.tsx";
 import { CancelButton } from "../parts/cancel-button.tsx";
 import { Notice } from "../parts/notice.tsx";
 import { Card, Fact, Page } from "../parts/page.tsx";
+import { RunBadge } from "../parts/phase.tsx";
 import { Loaded, messageOf, sentence } from "../parts/states.tsx";
 import { Text } from "../parts/text.tsx";
 import { Elapsed, Moment } from "../parts/time.tsx";
+import { SameRun } from "../people/same-run.tsx";
 import { Block } from "../runbook/block.tsx";
-import { RunBadge } from "../runbook/run-list.tsx";
-import { Params } from "./run-facts.tsx";
+import { Params } from "./run-params.tsx";
 import { startedBy } from "./run-table.tsx";
-import { FROM_RUN } from "./task-form.tsx";
 
 const REFRESH_MS = 700;
 
@@ -29,7 +31,13 @@ export function RunbookRunPage({ namespace, name }: { namespace: string; name: s
     { namespace, name },
     { refresh: ({ phase }) => !isFinal(phase) && REFRESH_MS },
   );
-  if (query.data) return <LoadedRun run={query.data} />;
+  if (query.data) {
+    return (
+      <SameRun uid={query.data.uid}>
+        <LoadedRun run={query.data} />
+      </SameRun>
+    );
+  }
   return (
     <Page title={name} parent={{ title: "Runbooks", href: PAGES.runbooks(namespace) }}>
       <Loaded query={query} what="the run">
@@ -85,13 +93,19 @@ function LoadedRun({ run }: { run: RunbookRunView }): ReactNode {
             ))}
           </div>
           <div className="stack">
-            <Params run={run} task={runbook} />
+            <Params
+              {...runValues(run)}
+              secretParams={run.secretParams}
+              parameters={runbook?.parameters}
+              shown={run.values}
+            />
             <Card title="Details">
               <dl className="facts">
                 <Fact name="Runbook">
                   <Link href={page}>{run.runbook}</Link>
                 </Fact>
                 <Fact name="Started by">{startedBy(run)}</Fact>
+                <Fact name="Cancelled by">{run.cancelledBy}</Fact>
                 <Fact name="Parent">
                   {run.parent && <Link href={PAGES.run(namespace, run.parent)}>{run.parent}</Link>}
                 </Fact>

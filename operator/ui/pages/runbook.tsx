@@ -1,4 +1,4 @@
-import { type ReactNode, useState } from "react";
+import type { ReactNode } from "react";
 import { useLocation } from "wouter";
 import { ROUTES } from "../../api/http/routes.ts";
 import type { RunbookView } from "../../api/http/runbook-schemas.ts";
@@ -6,17 +6,18 @@ import { PAGES } from "../../api/http/web.ts";
 import type { Exact } from "../../json/exact.ts";
 import { useRoute } from "../client/queries.ts";
 import { call, callOnce } from "../client/request.ts";
-import { draftOf } from "../form/draft.ts";
-import { ParamForm } from "../form/param-form.tsx";
-import { prefill } from "../form/prefill.ts";
+import { requireUnchanged } from "../client/unchanged.ts";
+import { runValues } from "../form/run-values.ts";
+import { StartForm } from "../form/start-form.tsx";
 import type { Sources } from "../form/use-lists.ts";
 import { ObstacleNotices } from "../parts/obstacles.tsx";
 import { Card, Page } from "../parts/page.tsx";
-import { Loaded, Loading } from "../parts/states.tsx";
+import { Description } from "../parts/prose.tsx";
+import { Loaded } from "../parts/states.tsx";
 import { Text } from "../parts/text.tsx";
 import { BLOCK_ICONS } from "../runbook/block.tsx";
 import { RunbookRunTable } from "../runbook/run-list.tsx";
-import { FROM_RUN, paramsOf } from "./task-form.tsx";
+import { Triggers } from "./triggers.tsx";
 
 export function RunbookPage({ namespace, name }: { namespace: string; name: string }): ReactNode {
   const query = useRoute(ROUTES.getRunbook, { namespace, name }, { refresh: 10_000 });
@@ -27,7 +28,7 @@ export function RunbookPage({ namespace, name }: { namespace: string; name: stri
     <Page
       title={title}
       parent={{ title: "Runbooks", href: PAGES.runbooks(namespace) }}
-      lead={description && <Text>{description}</Text>}
+      lead={description && <Description text={description} />}
     >
       <Loaded query={query} what="the runbook">
         {(runbook) => (
@@ -36,7 +37,7 @@ export function RunbookPage({ namespace, name }: { namespace: string; name: stri
             <div className="columns">
               <div className="stack">
                 <Card title="Parameters">
-                  <StartForm runbook={runbook} />
+                  <RunbookForm runbook={runbook} />
                 </Card>
                 {runs.length > 0 && (
                   <Card title="Recent runs">
@@ -44,7 +45,10 @@ export function RunbookPage({ namespace, name }: { namespace: string; name: stri
                   </Card>
                 )}
               </div>
-              <Outline runbook={runbook} />
+              <div className="stack">
+                <Triggers of={runbook} pageOf={(run) => PAGES.runbookRun(namespace, run)} />
+                <Outline runbook={runbook} />
+              </div>
             </div>
           </>
         )}
@@ -53,14 +57,9 @@ export function RunbookPage({ namespace, name }: { namespace: string; name: stri
   );
 }
 
-function StartForm({ runbook }: { runbook: RunbookView }): ReactNode {
+function RunbookForm({ runbook }: { runbook: RunbookView }): ReactNode {
   const { namespace, name, parameters } = runbook;
   const [, navigate] = useLocation();
-  const [query] = useState(() => new URLSearchParams(location.search));
-  const from = query.get(FROM_RUN);
-  const earlier = useRoute(ROUTES.getRunbookRun, { namespace, name: from ?? "" }, { enabled: from !== null });
-  if (from !== null && !earlier.isFetched) return <Loading what="the earlier run's values" />;
-
   const sources: Sources = {
     key: `runbooks/${namespace}/${name}`,
     options: (parameter, params, signal) =>
@@ -68,16 +67,16 @@ function StartForm({ runbook }: { runbook: RunbookView }): ReactNode {
     configs: (signal) => call(ROUTES.listRunbookConfigs, { namespace, name }, { signal }),
   };
   const execute = async (params: Map<string, Exact>): Promise<void> => {
+    await requireUnchanged(ROUTES.getRunbook, runbook);
     const run = await callOnce(ROUTES.createRunbookRun, { namespace }, { runbook: name, params, origin: "web" });
     navigate(PAGES.runbookRun(namespace, run.name));
   };
   return (
-    <ParamForm
+    <StartForm
       namespace={namespace}
       parameters={parameters}
-      initial={prefill(parameters, draftOf(parameters, earlier.data && paramsOf(earlier.data)), query).draft}
+      valuesOf={async (run) => runValues(await call(ROUTES.getRunbookRun, { namespace, name: run })).values}
       sources={sources}
-      submitLabel="Execute"
       disabled={!runbook.canExecute || runbook.problem !== undefined}
       onSubmit={execute}
     />

@@ -13,7 +13,8 @@ import { Text } from "../parts/text.tsx";
 import { useQueryString } from "../parts/use-query-string.ts";
 import { RunbookRunTable } from "../runbook/run-list.tsx";
 import { count } from "../text/amounts.ts";
-import { matcher } from "../text/search.ts";
+import { matcher } from "../../params/search.ts";
+import { briefly } from "../parts/prose.tsx";
 
 const RECENT_RUNS = 20;
 
@@ -72,7 +73,7 @@ function RunbookItem({ runbook }: { runbook: RunbookView }): ReactNode {
             <Text>{runbook.title}</Text>
           </strong>
           <span className="muted">
-            <Text>{runbook.description ?? runbook.slug}</Text>
+            <Text>{briefly(runbook.description ?? runbook.slug)}</Text>
           </span>
         </span>
         <ObstacleBadges of={runbook} />

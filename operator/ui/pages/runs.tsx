@@ -6,13 +6,14 @@ import { PAGES } from "../../api/http/web.ts";
 import { PHASES } from "../../api/taskrun-status.ts";
 import { useRoute } from "../client/queries.ts";
 import { Page } from "../parts/page.tsx";
+import { SearchBox } from "../parts/search-box.tsx";
 import { Empty, Loaded } from "../parts/states.tsx";
 import { useQueryString } from "../parts/use-query-string.ts";
 import { visible } from "../text/visible.ts";
 import { ORIGINS, RunTable } from "./run-table.tsx";
 
 const PAGE_SIZE = 25;
-const FILTERS = ["task", "phase", "origin", "runner", "parent"];
+const FILTERS = ["task", "phase", "origin", "runner", "parent", "search"];
 
 export function RunsPage({ namespace }: { namespace: string }): ReactNode {
   const [query, change] = useQueryString();
@@ -48,7 +49,16 @@ export function RunsPage({ namespace }: { namespace: string }): ReactNode {
   };
 
   return (
-    <Page title="Runs">
+    <Page
+      title="Runs"
+      actions={
+        <SearchBox
+          label="Search by value"
+          value={filters.search ?? ""}
+          onChange={(search) => change({ search: search.slice(0, 200), after: "" })}
+        />
+      }
+    >
       <div className="filters" role="group" aria-label="Filters">
         {filter(
           "task",
@@ -73,13 +83,16 @@ export function RunsPage({ namespace }: { namespace: string }): ReactNode {
           <>
             {runs.length > 0 ? (
               <div className="card">
-                <RunTable label="Runs" runs={runs} />
+                <RunTable label="Runs" runs={runs} search={filters.search} />
               </div>
             ) : (
               <Empty
                 icon={History}
                 title={isFiltered || after ? "No run matches" : "There are no runs here that you can see"}
               >
+                {filters.search && (
+                  <p>A search covers the runs that are still kept, and the first 200 characters of each value.</p>
+                )}
                 <p>
                   {isFiltered ? "Clear the filters, or open" : "Open"} <Link href={PAGES.tasks(namespace)}>a task</Link>{" "}
                   and execute it.

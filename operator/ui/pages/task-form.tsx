@@ -2,41 +2,22 @@ import { Check, Link2 } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { useLocation, useSearchParams } from "wouter";
 import { ROUTES } from "../../api/http/routes.ts";
-import type { RunView, TaskView } from "../../api/http/schemas.ts";
+import type { TaskView } from "../../api/http/schemas.ts";
 import { PAGES } from "../../api/http/web.ts";
-import { type Exact, parseExact } from "../../json/exact.ts";
-import { useRoute } from "../client/queries.ts";
+import type { Exact } from "../../json/exact.ts";
 import { call, callOnce } from "../client/request.ts";
-import { type Draft, draftOf } from "../form/draft.ts";
-import { ParamForm } from "../form/param-form.tsx";
-import { prefill, queryOf } from "../form/prefill.ts";
+import { requireUnchanged } from "../client/unchanged.ts";
+import type { Draft } from "../form/draft.ts";
+import { queryOf } from "../form/prefill.ts";
+import { runValues } from "../form/run-values.ts";
+import { StartForm } from "../form/start-form.tsx";
 import type { Sources } from "../form/use-lists.ts";
-import { Notice } from "../parts/notice.tsx";
-import { Loading, messageOf } from "../parts/states.tsx";
-import { Text } from "../parts/text.tsx";
-
-/** In a task's URL, names the run whose values fill the form. */
-export const FROM_RUN = "_from";
-
-export function paramsOf({ paramsText }: Pick<RunView, "paramsText">): Map<string, Exact> {
-  try {
-    const values = parseExact(paramsText, Infinity);
-    return values instanceof Map ? values : new Map<string, Exact>();
-  } catch {
-    // A manifest may hold anything here, and then its run has failed with the reason.
-    return new Map();
-  }
-}
+import { Comment } from "../people/comment.tsx";
 
 export function TaskForm({ task }: { task: TaskView }): ReactNode {
   const { namespace, name, parameters } = task;
   const [, navigate] = useLocation();
-  const [query] = useState(() => new URLSearchParams(location.search));
-  const from = query.get(FROM_RUN);
-  const earlier = useRoute(ROUTES.getRun, { namespace, name: from ?? "" }, { enabled: from !== null });
-  if (from !== null && !earlier.isFetched) return <Loading what="the earlier run's values" />;
-
-  const { draft, ignored } = prefill(parameters, draftOf(parameters, earlier.data && paramsOf(earlier.data)), query);
+  const [reason, setReason] = useState("");
   const sources: Sources = {
     key: `tasks/${namespace}/${name}/${task.version}`,
     options: (parameter, params, signal) =>
@@ -44,37 +25,36 @@ export function TaskForm({ task }: { task: TaskView }): ReactNode {
     configs: (signal) => call(ROUTES.listConfigs, { namespace, name }, { signal }),
   };
   const execute = async (params: Map<string, Exact>): Promise<void> => {
+    await requireUnchanged(ROUTES.getTask, task);
     const run = await callOnce(
       ROUTES.createRun,
       { namespace },
-      { task: name, params, origin: "web", allowCachedMaxAge: 0 },
+      { task: name, params, origin: "web", allowCachedMaxAge: 0, reason: reason.trim() || undefined },
     );
     navigate(PAGES.run(namespace, run.name));
   };
 
   return (
-    <div className="stack">
-      {earlier.error && (
-        <Notice tone="warning" title="The earlier run's values could not be read.">
-          <Text>{messageOf(earlier.error)}</Text>
-        </Notice>
-      )}
-      {ignored.length > 0 && (
-        <Notice tone="warning" title="Part of the link was ignored.">
-          <Text>{`The task has no such parameter, or it is secret: ${ignored.join(", ")}.`}</Text>
-        </Notice>
-      )}
-      <ParamForm
-        namespace={namespace}
-        parameters={parameters}
-        initial={draft}
-        sources={sources}
-        submitLabel="Execute"
-        disabled={!task.canExecute || task.problem !== undefined}
-        onSubmit={execute}
-        actions={(current) => parameters.length > 0 && <CopyLink task={task} draft={current} />}
-      />
-    </div>
+    <StartForm
+      namespace={namespace}
+      parameters={parameters}
+      valuesOf={async (run) => runValues(await call(ROUTES.getRunParams, { namespace, name: run })).values}
+      sources={sources}
+      disabled={!task.canExecute || task.problem !== undefined}
+      onSubmit={execute}
+      {...(task.requireRequests && {
+        submitLabel: "Request",
+        footer: (
+          <Comment
+            label="Reason"
+            help="The run starts once someone has approved it."
+            text={reason}
+            onChange={setReason}
+          />
+        ),
+      })}
+      actions={(current) => parameters.length > 0 && <CopyLink task={task} draft={current} />}
+    />
   );
 }
 

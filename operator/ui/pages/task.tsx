@@ -1,4 +1,3 @@
-import { CalendarClock } from "lucide-react";
 import type { ReactNode } from "react";
 import { Link } from "wouter";
 import { ROUTES } from "../../api/http/routes.ts";
@@ -7,12 +6,14 @@ import { PAGES } from "../../api/http/web.ts";
 import { useRoute } from "../client/queries.ts";
 import { ObstacleNotices } from "../parts/obstacles.tsx";
 import { Card, Page } from "../parts/page.tsx";
-import { PhaseBadge } from "../parts/phase.tsx";
+import { RunBadge } from "../parts/phase.tsx";
+import { Description } from "../parts/prose.tsx";
 import { Loaded } from "../parts/states.tsx";
 import { Text } from "../parts/text.tsx";
 import { Ago } from "../parts/time.tsx";
-import { startedBy } from "./run-table.tsx";
+import { startedBy, valuesLine } from "./run-table.tsx";
 import { TaskForm } from "./task-form.tsx";
+import { Triggers } from "./triggers.tsx";
 
 const RECENT_RUNS = 8;
 
@@ -24,7 +25,7 @@ export function TaskPage({ namespace, name }: { namespace: string; name: string 
       title={title}
       parent={{ title: "Tasks", href: PAGES.tasks(namespace) }}
       badge={kind && <span className="badge neutral">{kind}</span>}
-      lead={description && <Text>{description}</Text>}
+      lead={description && <Description text={description} />}
     >
       <Loaded query={query} what="the task">
         {(task) => (
@@ -35,7 +36,7 @@ export function TaskPage({ namespace, name }: { namespace: string; name: string 
                 <TaskForm task={task} />
               </Card>
               <div className="stack">
-                {task.schedules.length > 0 && <Schedules task={task} />}
+                <Triggers of={task} pageOf={(run) => PAGES.run(namespace, run)} />
                 <RecentRuns task={task} />
               </div>
             </div>
@@ -43,42 +44,6 @@ export function TaskPage({ namespace, name }: { namespace: string; name: string 
         )}
       </Loaded>
     </Page>
-  );
-}
-
-function Schedules({ task }: { task: TaskView }): ReactNode {
-  return (
-    <Card title="Schedules">
-      <ul className="schedules">
-        {task.schedules.map(({ slug, name, description, cron, timeZone = "UTC", nextTime, lastRun }) => (
-          <li key={slug}>
-            <CalendarClock aria-hidden />
-            <div>
-              <strong>
-                <Text>{name ?? slug}</Text>
-              </strong>
-              {description && (
-                <p className="muted">
-                  <Text>{description}</Text>
-                </p>
-              )}
-              <p className="muted">
-                <code>
-                  <Text>{cron}</Text>
-                </code>{" "}
-                <Text>{timeZone}</Text>
-              </p>
-              {nextTime && (
-                <p className="muted">
-                  Next <Ago at={nextTime} />
-                </p>
-              )}
-              {lastRun && <Link href={PAGES.run(task.namespace, lastRun)}>Last run</Link>}
-            </div>
-          </li>
-        ))}
-      </ul>
-    </Card>
   );
 }
 
@@ -98,9 +63,9 @@ function RecentRuns({ task: { namespace, name } }: { task: TaskView }): ReactNod
               {runs.map((run) => (
                 <li key={run.uid}>
                   <Link href={PAGES.run(namespace, run.name)}>
-                    <PhaseBadge phase={run.phase} />
+                    <RunBadge run={run} />
                     <span className="grow muted">
-                      <Text>{startedBy(run)}</Text>
+                      <Text>{valuesLine(run) || startedBy(run)}</Text>
                     </span>
                     <Ago at={run.createdAt} />
                   </Link>

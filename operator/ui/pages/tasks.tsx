@@ -12,7 +12,9 @@ import { SearchBox } from "../parts/search-box.tsx";
 import { Empty, Loaded } from "../parts/states.tsx";
 import { Text } from "../parts/text.tsx";
 import { useQueryString } from "../parts/use-query-string.ts";
-import { matcher } from "../text/search.ts";
+import { matcher } from "../../params/search.ts";
+import { briefly } from "../parts/prose.tsx";
+import { count } from "../text/amounts.ts";
 
 export function TasksPage({ namespace }: { namespace: string }): ReactNode {
   const list = useRoute(ROUTES.listTasks, { namespace }, { refresh: 10_000 });
@@ -23,8 +25,8 @@ export function TasksPage({ namespace }: { namespace: string }): ReactNode {
     <Page title="Tasks" actions={<SearchBox label="Search tasks" value={search} onChange={(q) => change({ q })} />}>
       <Loaded query={list} what="tasks">
         {({ tasks }) => {
-          const found = tasks.filter(({ title, name, slug, kind, description }) =>
-            matches([title, name, slug, kind, description].join(" ")),
+          const found = tasks.filter(({ title, name, slug, kind, description, group }) =>
+            matches([title, name, slug, kind, description, group].join(" ")),
           );
           if (tasks.length === 0) {
             return (
@@ -44,17 +46,53 @@ export function TasksPage({ namespace }: { namespace: string }): ReactNode {
             );
           }
           return (
-            <ul className="card items">
-              {found
-                .toSorted((a, b) => a.title.localeCompare(b.title))
-                .map((task) => (
-                  <TaskItem key={task.name} task={task} />
-                ))}
-            </ul>
+            <TaskGroups
+              tasks={found}
+              withHidden={search !== "" || query.has("hidden")}
+              onShowHidden={() => change({ hidden: "1" })}
+            />
           );
         }}
       </Loaded>
     </Page>
+  );
+}
+
+/** Tasks with no group come first. */
+function TaskGroups(props: { tasks: TaskView[]; withHidden: boolean; onShowHidden: () => void }): ReactNode {
+  const shown = props.tasks
+    .filter(({ hidden }) => props.withHidden || !hidden)
+    .sort((a, b) => a.title.localeCompare(b.title));
+  const groupOf = ({ group = "" }: TaskView): string => group.trim();
+  const left = props.tasks.length - shown.length;
+  return (
+    <>
+      {[...new Set(shown.map(groupOf))]
+        .sort((a, b) => a.localeCompare(b))
+        .map((group) => (
+          <section key={group} className="group">
+            {group && (
+              <h2>
+                <Text>{group}</Text>
+              </h2>
+            )}
+            <ul className="card items">
+              {shown
+                .filter((task) => groupOf(task) === group)
+                .map((task) => (
+                  <TaskItem key={task.name} task={task} />
+                ))}
+            </ul>
+          </section>
+        ))}
+      {left > 0 && (
+        <p>
+          <button type="button" className="more" onClick={props.onShowHidden}>
+            Show {count(left, "hidden task")}
+          </button>
+        </p>
+      )}
+    </>
   );
 }
 
@@ -68,7 +106,7 @@ function TaskItem({ task }: { task: TaskView }): ReactNode {
             <Text>{task.title}</Text>
           </strong>
           <span className="muted">
-            <Text>{task.description ?? task.slug}</Text>
+            <Text>{briefly(task.description ?? task.slug)}</Text>
           </span>
         </span>
         <ObstacleBadges of={task} />

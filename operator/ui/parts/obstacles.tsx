@@ -6,6 +6,7 @@ import { Text } from "./text.tsx";
 
 interface Runnable {
   problem?: string;
+  triggerProblem?: string;
   canExecute: boolean;
 }
 
@@ -15,6 +16,11 @@ export function ObstacleNotices({ kind, of }: { kind: "task" | "runbook"; of: Ru
       {of.problem !== undefined && (
         <Notice tone="danger" title={`This ${kind} cannot run until its author fixes it.`}>
           <Text>{sentence(of.problem)}</Text>
+        </Notice>
+      )}
+      {of.triggerProblem !== undefined && (
+        <Notice tone="warning" title="A trigger is broken.">
+          <Text>{sentence(of.triggerProblem)}</Text>
         </Notice>
       )}
       {!of.canExecute && (
@@ -30,6 +36,7 @@ export function ObstacleBadges({ of }: { of: Runnable }): ReactNode {
   return (
     <>
       {of.problem !== undefined && <span className="badge danger">Not ready</span>}
+      {of.triggerProblem !== undefined && <span className="badge warning">Broken trigger</span>}
       {!of.canExecute && <span className="badge neutral">View only</span>}
     </>
   );

@@ -32,7 +32,7 @@ export function Page({ title, parent, badge, lead, actions, children }: PageProp
             </h1>
             {badge}
           </div>
-          {lead && <p className="lead">{lead}</p>}
+          {lead && <div className="lead">{lead}</div>}
         </div>
         {actions && <div className="actions">{actions}</div>}
       </header>

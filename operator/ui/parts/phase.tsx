@@ -32,3 +32,8 @@ export function PhaseBadge({ phase }: { phase: Phase | BlockState }): ReactNode 
     </span>
   );
 }
+
+/** To a person, a run that waits for them is neither pending nor running. */
+export function RunBadge({ run: { phase, reason } }: { run: { phase: Phase; reason?: string } }): ReactNode {
+  return <PhaseBadge phase={reason === "WaitingForAnswer" || reason === "WaitingForApproval" ? "Waiting" : phase} />;
+}

@@ -9,6 +9,7 @@ import { Text } from "../parts/text.tsx";
 import { Elapsed } from "../parts/time.tsx";
 import { Answer, OpenForm } from "./form-block.tsx";
 import { TaskBlock } from "./task-block.tsx";
+import { Description } from "../parts/prose.tsx";
 
 const Markdown = lazy(() => import("./markdown.tsx"));
 
@@ -46,9 +47,9 @@ export function Block({ run, block }: { run: RunbookRunView; block: BlockView })
       {hasRun && (
         <div className="card-body stack">
           {description && (
-            <p className="muted">
-              <Text>{description}</Text>
-            </p>
+            <div className="muted">
+              <Description text={description} />
+            </div>
           )}
           <Body run={run} block={block} />
         </div>
@@ -73,8 +74,8 @@ function Body({ run, block }: { run: RunbookRunView; block: BlockView }): ReactN
         </Suspense>
       )}
       {form && <OpenForm run={run} slug={slug} form={form} />}
-      {answer && <Answer answer={answer} at={block.finishedAt} />}
-      {block.state === "Cancelled" && taskRun === undefined && (
+      {answer && <Answer answer={answer} at={block.finishedAt} isRejection={block.state === "Cancelled"} />}
+      {block.state === "Cancelled" && taskRun === undefined && !answer && (
         <p className="muted">The run was cancelled before anyone answered.</p>
       )}
     </>

@@ -1,17 +1,18 @@
-import { type ReactNode, useMemo } from "react";
+import { type ReactNode, useMemo, useState } from "react";
 import { ROUTES } from "../../api/http/routes.ts";
 import type { BlockView, RunbookRunView } from "../../api/http/runbook-schemas.ts";
 import { formParameters } from "../../runbook/form.ts";
 import { callOnce } from "../client/request.ts";
 import { ParamForm } from "../form/param-form.tsx";
-import type { Sources } from "../form/use-lists.ts";
+import { parseValues } from "../form/run-values.ts";
+import { fixedSources } from "../form/use-lists.ts";
 import { Value } from "../output/value.tsx";
-import { paramsOf } from "../pages/task-form.tsx";
 import { Notice } from "../parts/notice.tsx";
 import { Fact } from "../parts/page.tsx";
 import { sentence } from "../parts/states.tsx";
 import { Text } from "../parts/text.tsx";
 import { Moment } from "../parts/time.tsx";
+import { Comment } from "../people/comment.tsx";
 
 export function OpenForm({
   run,
@@ -24,12 +25,13 @@ export function OpenForm({
 }): ReactNode {
   const { namespace, name, uid, canAnswer } = run;
   const parameters = useMemo(() => formParameters(form.parametersText), [form.parametersText]);
-  // A form's options are filled in before it opens.
-  const sources: Sources = {
-    key: `forms/${uid}/${slug}`,
-    options: () => Promise.resolve({ options: [] }),
-    configs: () => Promise.resolve({ names: form.configNames }),
-  };
+  const [comment, setComment] = useState("");
+  const send = (body: object): Promise<unknown> =>
+    callOnce(
+      ROUTES.answerForm,
+      { namespace, name, block: slug },
+      { ...body, uid, comment: comment.trim() || undefined },
+    );
   return (
     <>
       {!canAnswer && (
@@ -37,6 +39,7 @@ export function OpenForm({
           That needs the verb <code>answer</code> on the runbook.
         </Notice>
       )}
+      {canAnswer && form.isBarred && <Notice title="Someone else must answer this form.">You started the run.</Notice>}
       {form.refused && (
         <Notice tone="warning" title="The last answer was refused.">
           <Text>{sentence(form.refused)}</Text>
@@ -45,10 +48,15 @@ export function OpenForm({
       <ParamForm
         namespace={namespace}
         parameters={parameters}
-        sources={sources}
+        sources={fixedSources(`forms/${uid}/${slug}`, form.configNames)}
         submitLabel="Continue"
-        disabled={!canAnswer}
-        onSubmit={(params) => callOnce(ROUTES.answerForm, { namespace, name, block: slug }, { params })}
+        disabled={!canAnswer || form.isBarred}
+        round={form.refusedUid}
+        onSubmit={(params) => send({ params })}
+        {...(canAnswer && {
+          footer: <Comment label="Comment" text={comment} onChange={setComment} />,
+          refusal: { label: "Reject", send: () => send({ decision: "reject" }) },
+        })}
         actions={() => (
           <span className="hint">
             Open until <Moment at={form.expiresAt} />
@@ -62,11 +70,13 @@ export function OpenForm({
 export function Answer({
   answer,
   at,
+  isRejection,
 }: {
   answer: NonNullable<BlockView["answer"]>;
   at: string | undefined;
+  isRejection: boolean;
 }): ReactNode {
-  const values = [...paramsOf(answer)];
+  const values = [...parseValues(answer.paramsText)];
   return (
     <>
       {values.length > 0 && (
@@ -78,8 +88,13 @@ export function Answer({
           ))}
         </dl>
       )}
+      {answer.comment && (
+        <p>
+          <Text>{answer.comment}</Text>
+        </p>
+      )}
       <p className="hint">
-        Answered by <Text>{answer.answeredBy}</Text>
+        {isRejection ? "Rejected" : "Answered"} by <Text>{answer.answeredBy}</Text>
         {at && " on "}
         {at && <Moment at={at} />}
       </p>

@@ -2,12 +2,7 @@ import type { ReactNode } from "react";
 import type { RunbookRunSummary } from "../../api/http/runbook-schemas.ts";
 import { PAGES } from "../../api/http/web.ts";
 import { AnyRunTable } from "../pages/run-table.tsx";
-import { PhaseBadge } from "../parts/phase.tsx";
-
-/** To a person, a run that waits for them is not running. */
-export function RunBadge({ run: { phase, reason } }: { run: RunbookRunSummary }): ReactNode {
-  return <PhaseBadge phase={reason === "WaitingForAnswer" ? "Waiting" : phase} />;
-}
+import { RunBadge } from "../parts/phase.tsx";
 
 export function RunbookRunTable(props: { label: string; runs: RunbookRunSummary[] }): ReactNode {
   return (

@@ -9,16 +9,41 @@ import { useFinalOutput, useRun } from "../client/use-run.ts";
 import { FilesOf } from "../output/file-view.tsx";
 import { OutputTables } from "../output/output-view.tsx";
 import { Caveats } from "../pages/run-output.tsx";
-import { Loading, messageOf } from "../parts/states.tsx";
+import { Notice } from "../parts/notice.tsx";
+import { Loading, messageOf, sentence } from "../parts/states.tsx";
 import { Text } from "../parts/text.tsx";
+import { Interactions } from "../people/interactions.tsx";
 import { size } from "../text/amounts.ts";
 
 /** A page may have fifty blocks, so a larger output is left to its run's own page. */
 const SHOWN_BYTES = 2 ** 20;
 
-export function TaskBlock({ namespace, name }: { namespace: string; name: string }): ReactNode {
+interface Props {
+  namespace: string;
+  name: string;
+  /** Where it matters that no other run has taken the name. */
+  uid?: string;
+  /** For a run whose failure nothing else on the page tells of. */
+  saysFailure?: boolean;
+}
+
+/** Another run within a page: a runbook's block, or a request's preview. */
+export function TaskBlock({ namespace, name, uid, saysFailure }: Props): ReactNode {
   const { run, liveText, error } = useRun(namespace, name);
-  if (run) return <Output run={run} liveText={liveText} />;
+  if (run && uid !== undefined && run.uid !== uid) return <p className="muted">Its run has been deleted.</p>;
+  if (run) {
+    return (
+      <>
+        {saysFailure && isFinal(run.phase) && run.phase !== "Succeeded" && (
+          <Notice tone="danger" title="It did not succeed.">
+            <Text>{sentence(run.message ?? "")}</Text>
+          </Notice>
+        )}
+        <Interactions namespace={namespace} name={name} run={run} />
+        <Output run={run} liveText={liveText} />
+      </>
+    );
+  }
   if (!error) return <Loading what="the task's run" />;
   const forbidden = "Its output and log are for those who may read the runs in this namespace.";
   return (

@@ -1,14 +1,17 @@
 import { Compass, FolderLock } from "lucide-react";
 import { type ReactNode, useEffect, useRef } from "react";
-import { Link, Redirect, useLocation, useRoute } from "wouter";
+import { Link, useLocation, useRoute } from "wouter";
 import type { Me } from "../../api/http/schemas.ts";
 import { PAGES } from "../../api/http/web.ts";
 import { recall, remember } from "../client/storage.ts";
+import { Notice } from "../parts/notice.tsx";
 import { Page } from "../parts/page.tsx";
 import { Empty } from "../parts/states.tsx";
 import { Text } from "../parts/text.tsx";
+import { Home } from "../people/inbox.tsx";
 import { SECTIONS } from "./sections.ts";
 import { SideBar } from "./side-bar.tsx";
+import { useSignInMethods } from "./sign-in.tsx";
 
 export function Shell({ me }: { me: Me }): ReactNode {
   const [location] = useLocation();
@@ -16,6 +19,7 @@ export function Shell({ me }: { me: Me }): ReactNode {
   const namespace = place?.namespace ?? homeOf(me);
   const main = useRef<HTMLElement>(null);
   const shown = useRef(location);
+  const notice = useSignInMethods().data?.notice;
 
   useEffect(() => {
     if (namespace !== undefined) remember("namespace", namespace);
@@ -35,10 +39,11 @@ export function Shell({ me }: { me: Me }): ReactNode {
       </a>
       <SideBar me={me} namespace={namespace} path={place?.path} />
       <main id="main" ref={main} tabIndex={-1} key={location}>
+        {notice && <Notice tone="warning">{notice}</Notice>}
         {namespace === undefined ? (
           <NoNamespace me={me} />
         ) : location === "/" || (place && !place.path) ? (
-          <Redirect to={PAGES.tasks(namespace)} replace />
+          <Home namespace={namespace} />
         ) : (
           <Content {...place} namespace={namespace} />
         )}
@@ -53,7 +58,7 @@ function homeOf({ namespaces }: Me): string | undefined {
 
 function Content({ namespace, path, name }: { namespace: string; path?: string; name?: string }): ReactNode {
   const section = SECTIONS.find((one) => one.path === path);
-  if (section && name !== undefined) return <section.item namespace={namespace} name={name} />;
+  if (section?.item && name !== undefined) return <section.item namespace={namespace} name={name} />;
   if (section?.list) return <section.list.page namespace={namespace} />;
   return (
     <Page title="No such page">

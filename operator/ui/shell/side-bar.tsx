@@ -59,7 +59,7 @@ export function SideBar({
                 href={hrefOf(namespace, section.path)}
                 aria-current={section.path === path ? "page" : undefined}
               >
-                <section.icon aria-hidden /> {section.title}
+                <section.icon aria-hidden /> {section.title} {section.count && <section.count />}
               </Link>
             ))}
           </nav>

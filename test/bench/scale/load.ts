@@ -4,8 +4,8 @@ import type { TaskRun } from "../../../operator/api/taskrun.ts";
 import { type Pod, PODS, type Resource, type Stored, TASK_RUNS } from "../../../operator/kube/resources.ts";
 import { TestNamespace } from "../../harness/namespace.ts";
 import { removeAll, removeRuns } from "../stored-runs.ts";
-import { follow } from "./follow.ts";
-import { type Program, SIMULATED_POD, SIMULATED_TASK, SimulatedNode } from "./node.ts";
+import { follow } from "../../harness/follow.ts";
+import { type Program, SIMULATED_POD, SIMULATED_TASK, startNode } from "./node.ts";
 
 /** Between the first runs, so that the driver does not open a connection for each. */
 const RAMP_MS = 10;
@@ -29,7 +29,7 @@ export async function withSimulatedTask(
   program: Program,
   work: (namespace: TestNamespace) => Promise<void>,
 ): Promise<void> {
-  const node = await new SimulatedNode(program).start();
+  const node = await startNode(program);
   const namespace = await new TestNamespace("scale").create();
   try {
     await namespace.task("load", SIMULATED_TASK);

@@ -12,7 +12,7 @@ const SOURCES = {
 export const warm: Scenario = {
   title: "One task in a warm pod, from creation to result, beside a bare Pod that runs busybox",
   rounds: 31,
-  targets: { shell: 0.1, node: 0.1, python: 0.1 },
+  targets: { shell: 0.08, node: 0.08, python: 0.08 },
   async prepare(namespace) {
     const contenders: Record<string, Contender> = { "bare Pod": barePods(namespace.name, ONE_LINE) };
     for (const [kind, source] of Object.entries(SOURCES)) {

@@ -184,7 +184,8 @@ export function formTests(site) {
 
     await choose(page, "Country", "US");
     await field(page, "State").fill("Mass");
-    await page.getByText('"Mass" does not match the regex').waitFor();
+    await page.getByText('"Mass" is not in the form that this field takes.').waitFor();
+    await page.getByText("Show the pattern").waitFor();
     await field(page, "Count").fill("11");
     await page.getByText("At most 10").waitFor();
     await field(page, "Count").fill("1,5");

@@ -2,6 +2,7 @@
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { accessibilityViolations } from "../../harness/browser.ts";
 import { TestNamespace } from "../../harness/index.ts";
+import { useServer } from "../../harness/server.ts";
 import { button, card, printing, screenshot, script, soon } from "./site.ts";
 
 const INVOICES = [
@@ -22,6 +23,7 @@ const INVOICES = [
 
 export function looksTests(site) {
   const ns = new TestNamespace("billing");
+  const server = useServer();
   afterAll(() => ns.remove());
 
   beforeAll(async () => {
@@ -59,7 +61,13 @@ export function looksTests(site) {
         ],
         schedules: {
           yearly: { name: "Year end", cron: "0 6 31 12 *", timeZone: "Europe/Paris", paramValues: { remind: false } },
+          monthly: { cron: "0 6 1 * *", suspend: true, paramValues: { remind: false } },
         },
+        webhooks: {
+          ledger: { scheme: "standard", secret: { config: "ledger_secret" }, paramValues: { remind: false } },
+          by_url: { paramValues: { remind: false } },
+        },
+        subscriptions: { imported: { events: ["Succeeded"], tasks: ["import_ledger"], paramValues: { remind: true } } },
         ...printing(
           "Reading the ledger",
           ...INVOICES.map((row) => `airplane_output_append ${JSON.stringify(row)}`),
@@ -105,6 +113,28 @@ export function looksTests(site) {
     await screenshot(page, `${name}-phone`);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
     expect(await accessibilityViolations(page)).toEqual([]);
+  });
+
+  it("shows a task's triggers, with a secret URL only when asked, and their last runs and refusals", async () => {
+    await ns.task("hooked", {
+      ...script("true"),
+      webhooks: { hook: {} },
+      schedules: { later: { cron: "0 6 31 12 *" } },
+    });
+    const page = await site.open(`/ns/${ns.name}/tasks/hooked`);
+    const triggers = card(page, "Triggers");
+    await triggers.getByText(/^Next/).waitFor();
+    expect(await triggers.getByText(/^\/hooks/).isVisible()).toBe(false);
+    await triggers.getByText("Show the secret URL").click();
+    const path = await triggers.getByText(/^\/hooks/).innerText();
+    const { json } = await server.post(path);
+    await server.post(`${path}x`);
+    await page.reload();
+    await triggers.getByText("the end of the URL is wrong").waitFor();
+    await screenshot(page, "triggers");
+    await triggers.getByRole("link", { name: "Last run" }).click();
+    await page.getByText("Webhook hook").waitFor();
+    expect(page.url()).toContain(json.run);
   });
 
   it("follows the system's theme until one is chosen, and then keeps that", async () => {

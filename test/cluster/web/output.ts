@@ -119,7 +119,7 @@ export function outputTests(site) {
     const { name, bytes } = await downloaded(button(page, "Download CSV of cells"));
     expect([name, bytes.toString()]).toEqual([
       "lists-cells.csv",
-      "\ufeffvalue\r\n'=1+1\r\n'+1\r\n'-1\r\n'@x\r\n-1.5\r\né\r\n",
+      "\ufeffvalue\r\n'=1+1\r\n'+1\r\n-1\r\n'@x\r\n-1.5\r\né\r\n",
     ]);
   });
 

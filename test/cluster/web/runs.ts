@@ -21,6 +21,7 @@ export function runTests(site) {
     await button(page, "Cancel").click();
     await phase(page, "Cancelled").waitFor();
     await button(page, "Run again").click();
+    await button(page.getByRole("dialog"), "Run again").click();
     await page.waitForURL((url) => !url.pathname.endsWith(first));
     expect((await ns.getRun(runName(page))).spec.taskRef).toEqual({ name: "parent" });
     await button(page, "Cancel").click();

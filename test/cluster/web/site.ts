@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
-import { ServerClient } from "../../../operator/server/client.ts";
+import { ServerClient } from "../../../operator/client/client.ts";
 import { DESKTOP, launchBrowser, PATIENCE_MS, startUi, visit } from "../../harness/browser.ts";
 import { adminClient, BUSYBOX, checkout, useNamespace } from "../../harness/index.ts";
 

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { cache } from "../paths.ts";
 import { attempt, findProgram, run } from "../process.ts";
 import { step } from "../progress.ts";
+import { Unsupported } from "../unsupported.ts";
 import { buildFlags, type Cluster, kubeletTuning } from "./cluster.ts";
 import { buildPrograms } from "./programs.ts";
 
@@ -17,16 +18,27 @@ const packages = {
   kubectl: "k8s.io/kubernetes/cmd/kubectl",
   helm: "helm.sh/helm/v4/cmd/helm",
 };
-const config = {
-  apiVersion: "kind.x-k8s.io/v1alpha4",
-  kind: "Cluster",
-  kubeadmConfigPatches: [JSON.stringify({ kind: "KubeletConfiguration", ...kubeletTuning })],
-};
+
+/** `kindVersion` is what `kind version` prints. With no image, kind 0.31 is the first to bring Kubernetes 1.35. */
+export function kindConfig(kindVersion: string, image?: string): object {
+  const minor = (text: string, major: number): number => Number(new RegExp(`v${major}\\.(\\d+)`).exec(text)?.[1]);
+  const isRecent = image ? minor(image, 1) >= 35 : minor(kindVersion, 0) >= 31;
+  // An older kubelet does not start with this setting.
+  const { crashLoopBackOff, ...forAll } = kubeletTuning;
+  return {
+    apiVersion: "kind.x-k8s.io/v1alpha4",
+    kind: "Cluster",
+    nodes: [{ role: "control-plane", image }],
+    kubeadmConfigPatches: [JSON.stringify({ kind: "KubeletConfiguration", ...(isRecent ? kubeletTuning : forAll) })],
+  };
+}
 
 /** The pinned build where Go is at hand, and otherwise the user's own. */
 async function program(name: keyof typeof packages): Promise<string> {
-  const installed = findProgram("go") ? undefined : findProgram(name);
-  return installed ?? join(await buildPrograms(Object.values(packages), "kind, kubectl and helm"), name);
+  if (findProgram("go")) return join(await buildPrograms(Object.values(packages), "kind, kubectl and helm"), name);
+  const missing = Object.keys(packages).filter((one) => !findProgram(one));
+  if (missing.length > 0) throw new Unsupported(`Install ${missing.join(", ")}, or else Go, which can build them all.`);
+  return findProgram(name) ?? name;
 }
 
 export function kindCluster(engine: Engine): Cluster {
@@ -43,6 +55,7 @@ export function kindCluster(engine: Engine): Cluster {
         await run(engine, ["start", node]);
         await kind(["export", "kubeconfig", "--name", name]);
       } else {
+        const config = kindConfig(await kind(["version"]), process.env.AIRSTRIP_NODE_IMAGE || undefined);
         await step("Starting a kind cluster", () =>
           kind(["create", "cluster", "--name", name, "--config", "-", "--wait", "5m"], JSON.stringify(config)),
         );
@@ -54,7 +67,7 @@ export function kindCluster(engine: Engine): Cluster {
     },
     async nodePid() {
       if (process.platform !== "linux" || process.getuid?.() !== 0) {
-        throw new Error("This test joins the node's network namespace, which needs root on Linux.");
+        throw new Unsupported("This test joins the node's network namespace, which needs root on Linux.");
       }
       return Number(await run(engine, ["inspect", "--format", "{{.State.Pid}}", node]));
     },

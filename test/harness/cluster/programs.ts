@@ -5,6 +5,7 @@ import { fingerprint } from "../fingerprint.ts";
 import { cache, checkout } from "../paths.ts";
 import { findProgram, run } from "../process.ts";
 import { step } from "../progress.ts";
+import { Unsupported } from "../unsupported.ts";
 
 const clusterModule = join(checkout, "test/harness/programs");
 const version = { gitVersion: "v1.37.2", gitMajor: "1", gitMinor: "37" };
@@ -20,7 +21,8 @@ const flags = [
 export async function buildPrograms(packages: string[], title: string, goModule = clusterModule): Promise<string> {
   const folder = join(cache, "programs", fingerprint([flags, packages], [goModule]));
   if (existsSync(folder)) return folder;
-  if (!findProgram("go")) throw new Error(`Go is missing, and is needed to build ${title}. See https://go.dev/dl/.`);
+  if (!findProgram("go"))
+    throw new Unsupported(`Go is missing, and is needed to build ${title}. See https://go.dev/dl/.`);
   const unfinished = `${folder}.unfinished`;
   await mkdir(unfinished, { recursive: true });
   await step(`Building ${title} from source (once per machine; up to 15 minutes on 2 cores)`, () =>

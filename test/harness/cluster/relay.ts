@@ -2,7 +2,7 @@
 // cluster's network can accept connections on the machine's loopback, with no route between the two.
 import { once } from "node:events";
 import { connect, createServer, type Server } from "node:net";
-import { z } from "zod";
+import * as z from "zod";
 
 const listening = z.object({ _handle: z.object({ fd: z.number() }) });
 

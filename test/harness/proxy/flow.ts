@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Readable } from "node:stream";
 import type { StreamFault } from "./faults.ts";
 
 /** An answer on its way from the API server to the operator. */
@@ -11,14 +12,15 @@ export class Flow {
   constructor(
     private readonly source: IncomingMessage,
     private readonly sink: ServerResponse,
+    private readonly body: Readable = source,
   ) {
     // Without a length, an early end looks like the real one.
     const { "content-length": _length, ...headers } = source.headers;
     sink.writeHead(source.statusCode ?? 502, headers).flushHeaders();
-    sink.on("drain", () => source.resume()).on("close", () => source.destroy());
-    source.on("data", (chunk: Buffer) => this.pass(chunk));
-    source.on("end", () => this.struck || sink.end());
-    source.on("error", () => this.struck || sink.destroy());
+    sink.on("drain", () => body.resume()).on("close", () => source.destroy());
+    body.on("data", (chunk: Buffer) => this.pass(chunk));
+    body.on("end", () => this.struck || sink.end());
+    body.on("error", () => this.struck || sink.destroy());
   }
 
   /** `onStrike` is not called if the answer ends first. */
@@ -33,7 +35,7 @@ export class Flow {
     if (this.struck) return;
     const part = chunk.subarray(0, Math.min(chunk.length, this.allowance));
     this.allowance -= part.length;
-    if (!this.sink.write(part)) this.source.pause();
+    if (!this.sink.write(part)) this.body.pause();
     if (this.allowance === 0) this.strike();
   }
 

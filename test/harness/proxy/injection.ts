@@ -1,4 +1,4 @@
-import { eventually } from "../eventually.ts";
+import { eventuallyPasses } from "../eventually.ts";
 import type { Call, Fault, Match } from "./faults.ts";
 
 /** A fault that lies in wait for matching requests. */
@@ -32,7 +32,7 @@ export class Injection {
 
   /** Waits until it has struck this many times. */
   async strikes(count = 1): Promise<void> {
-    await eventually(
+    await eventuallyPasses(
       () => {
         if (this.struck.length < count) throw new Error(`The fault struck ${this.struck.length} times, not ${count}.`);
       },

@@ -1,13 +1,17 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { Agent, createServer, request, type Server } from "node:https";
+import type { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
-import { KubeConfig } from "@kubernetes/client-node";
+import { findTarget } from "../../../operator/kube/kubeconfig.ts";
 import { currentCluster } from "../cluster/current.ts";
 import { listenInCluster } from "../network.ts";
 import { kubeconfig } from "../paths.ts";
 import type { Call, Fault, Match, StreamFault } from "./faults.ts";
 import { Flow } from "./flow.ts";
 import { Injection } from "./injection.ts";
+
+/** Gives the body that is passed on for an answer. */
+export type Rewrite = (call: Call, answer: IncomingMessage) => Readable;
 
 function status(code: number, reason = "", message = "refused by the fault proxy"): object {
   return { apiVersion: "v1", kind: "Status", status: "Failure", code, reason, message };
@@ -28,26 +32,29 @@ export class FaultProxy {
   private server: Server | undefined;
   private upstream: { url: string; agent: Agent } | undefined;
 
+  constructor(private readonly rewrite?: Rewrite) {}
+
   /** Returns the environment that sends the operator through the proxy, for the chart's `extraEnv`. */
   async start(): Promise<{ name: string; value: string }[]> {
-    const config = new KubeConfig();
-    config.loadFromFile(kubeconfig);
-    const { server: url = "", caData = "" } = config.getCurrentCluster() ?? {};
-    // It has no credentials of its own, so the operator's token and rights are what count.
-    this.upstream = { url, agent: new Agent({ keepAlive: true, ca: Buffer.from(caData, "base64") }) };
-
     const cluster = await currentCluster();
     const [cert, key] = await Promise.all(
       ["crt", "key"].map((end) => cluster.onNode(["cat", `${cluster.servingCertificate}.${end}`])),
     );
-    this.server = createServer({ cert, key, keepAliveTimeout: 90_000 }, (incoming, response) => {
-      this.handle(incoming, response).catch(() => response.destroy());
-    });
-    const { host, port } = await listenInCluster(this.server);
+    const { host, port } = await listenInCluster(this.serve(kubeconfig, { cert, key }));
     return [
       { name: "KUBERNETES_SERVICE_HOST", value: host },
       { name: "KUBERNETES_SERVICE_PORT", value: String(port) },
     ];
+  }
+
+  /** The proxy for that kubeconfig's API server, which the caller has yet to make listen. */
+  serve(upstreamKubeconfig: string, certificate: { cert?: string; key?: string }): Server {
+    const { server: url, "certificate-authority-data": ca } = findTarget({ kubeconfig: upstreamKubeconfig }).cluster;
+    // It has no credentials of its own, so the operator's token and rights are what count.
+    this.upstream = { url, agent: new Agent({ keepAlive: true, ca: Buffer.from(ca ?? "", "base64") }) };
+    return (this.server = createServer({ ...certificate, keepAliveTimeout: 90_000 }, (incoming, response) => {
+      this.handle(incoming, response).catch(() => response.destroy());
+    }));
   }
 
   /** Harms the next `times` matching requests. A function chooses the fault for each, and may spare some. */
@@ -119,14 +126,14 @@ export class FaultProxy {
     }
     if (response.destroyed) return;
 
-    const flow = new Flow(source, response);
+    const flow = new Flow(source, response, this.rewrite?.(call, source));
     this.flows.set(flow, call);
     response.on("close", () => this.flows.delete(flow));
     if (fault && !("what" in fault)) flow.arm(fault, strike);
   }
 
   private send({ method, url: path, headers }: IncomingMessage, body: string): Promise<IncomingMessage> {
-    const { host: _host, ...passed } = headers;
+    const { host: _host, "accept-encoding": _encoding, ...passed } = headers;
     return new Promise((resolve, reject) => {
       const options = { agent: this.upstream?.agent, method, path, headers: passed };
       request(this.upstream?.url ?? "", options, resolve)

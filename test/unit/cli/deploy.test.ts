@@ -8,8 +8,8 @@ import { Findings } from "../../../operator/cli/files/findings.ts";
 import { loadManifests } from "../../../operator/cli/files/load.ts";
 import { toYaml } from "../../../operator/cli/files/print.ts";
 import { parseYaml } from "../../../operator/cli/files/yaml.ts";
-import { taskFiles } from "../../../operator/kinds/files.ts";
-import { sandbox } from "../kinds/fixture.ts";
+import { taskFiles } from "../../../operator/task/kind-of.ts";
+import { sandbox } from "../task/fixture.ts";
 import { folder } from "./fixture.ts";
 
 async function convert(files, options = {}) {
@@ -82,6 +82,16 @@ schedules: {daily: {cron: 0 0 * * *, paramValues: {zip: 01234}}}`,
     );
   });
 
+  test.each([
+    ["[a, b]", { a: {}, b: {} }],
+    ["{a: , b: {requireAirplaneToken: 'true'}}", { a: {}, b: { requireAirplaneToken: true } }],
+    ["[{slug: a, requireAirplaneToken: true}]", { a: { requireAirplaneToken: true } }],
+    ["[]", undefined],
+  ])("has the webhooks %s carried over", async (written, webhooks) => {
+    const { spec, said } = await convert({ "a.task.yaml": `${DOCKER}webhooks: ${written}` });
+    expect([spec.webhooks, said]).toEqual([webhooks, []]);
+  });
+
   test("has its pod patch become a podTemplate", async () => {
     const patch = "{containers: [{name: runner, resources: {limits: {cpu: 1}}}]}";
     const { spec } = await convert({ "a.task.yaml": `${DOCKER}runnerConfig: {k8sPodSpecPatch: {patch: ${patch}}}` });
@@ -89,7 +99,7 @@ schedules: {daily: {cron: 0 0 * * *, paramValues: {zip: 01234}}}`,
   });
 
   test.each([
-    [`${DOCKER}webhooks: [hook]`, "a.task.yaml:3:1: warning: webhooks: not carried over"],
+    [`${DOCKER}webhooks: [{}]`, "a.task.yaml:3:12: error: webhooks[0]: give the webhook a slug"],
     [`${DOCKER}runtime: workflow`, "a.task.yaml:3:1: warning: runtime: not carried over"],
     [`${DOCKER}timeuot: 5`, "a.task.yaml:3:1: error: timeuot: there is no such field; the nearest is timeout"],
     [`${DOCKER}schedules: {a: {cron: daily}}`, 'a.task.yaml:3:17: error: schedules.a.cron: "daily" does not have five'],
@@ -105,8 +115,6 @@ schedules: {daily: {cron: 0 0 * * *, paramValues: {zip: 01234}}}`,
 
   test.each([
     "permissions: {executers: {groups: [admins]}}",
-    "requireRequests: true",
-    "allowSelfApprovals: false",
     "restrictCallers: [task]",
     "defaultRunPermissions: task-participants",
   ])("loses %s only when the user says so", async (field) => {
@@ -117,6 +125,13 @@ schedules: {daily: {cron: 0 0 * * *, paramValues: {zip: 01234}}}`,
     expect((await convert(files, { dropRestrictions: true })).said).toEqual([
       expect.stringMatching(/warning: .*not carried over/),
     ]);
+  });
+
+  test("keeps requireRequests and allowSelfApprovals, of which the second alone restricts nothing", async () => {
+    const both = await convert({ "a.task.yaml": `${DOCKER}requireRequests: true\nallowSelfApprovals: false` });
+    expect(both).toMatchObject({ said: [], spec: { requireRequests: true, allowSelfApprovals: false } });
+    const alone = await convert({ "a.task.yaml": `${DOCKER}allowSelfApprovals: false` });
+    expect([alone.said, alone.spec.requireRequests]).toEqual([[], undefined]);
   });
 
   test("needs no word about fields that restrict nothing", async () => {

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { checkManifests } from "../../../operator/cli/files/check.ts";
 import { Findings } from "../../../operator/cli/files/findings.ts";
 import { loadManifests } from "../../../operator/cli/files/load.ts";
-import { sandbox } from "../kinds/fixture.ts";
+import { sandbox } from "../task/fixture.ts";
 import { folder } from "./fixture.ts";
 
 const TASK = `apiVersion: airstrip.dev/v1alpha1
@@ -93,8 +93,8 @@ test.each([
 test("nothing is held against a value that only the cluster can judge", async () => {
   const task = TASK.replace(
     "{slug: name, type: shorttext}",
-    `{slug: name, type: integer, secret: true, validate: "params.name < 5"}
-    - {slug: c, type: configvar, regex: K, default: K, validate: "!params.c.value.length"}
+    `{slug: name, type: integer, secret: true, validate: "params.name < 5 && 'Too few'"}
+    - {slug: c, type: configvar, regex: K, default: K, validate: "!params.c.value.length && 'Empty'"}
     - {slug: d, type: boolean, hidden: "env.slug !== 'prod'"}`,
   );
   const from = "  paramsFrom: {name: {secretKeyRef: {name: s, key: k}}}";

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { z } from "zod";
+import * as z from "zod";
 import { DEFAULT_SETTINGS } from "../../../operator/api/settings.ts";
-import { differingFacets, fingerprintOf, readsRunner } from "../../../operator/controller/cache/key.ts";
-import { Sources } from "../../../operator/controller/cache/sources.ts";
-import { Keys } from "../../../operator/controller/keys.ts";
+import { differingParts, fingerprintOf, readsRunner } from "../../../operator/runs/cache/key.ts";
+import { Sources } from "../../../operator/runs/cache/sources.ts";
+import { Keys } from "../../../operator/kube/keys.ts";
 import { Cache } from "../../../operator/kube/cache.ts";
 
 const keys = new Keys(Buffer.alloc(32, 1));
@@ -22,7 +22,7 @@ describe("a cache key", () => {
       { normalised: new Map([["password", secret]]), configs: new Map(), resources: new Map() },
       "busybox",
     );
-  const changed = (one, other) => differingFacets(print(one).facets, print(other).facets);
+  const changed = (one, other) => differingParts(print(one).facets, print(other).facets);
 
   test("has the runner in it only if a template reads it", () => {
     expect(print({ runner: "bob" })).toEqual(print());

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { attemptEnded } from "../../../operator/controller/run/changes.ts";
+import { attemptEnded } from "../../../operator/controller/taskrun/changes.ts";
 
 test.for([
   ["is retried", "Error", 1, false, "Pending"],

@@ -1,9 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { DEFAULT_SETTINGS } from "../../../operator/api/settings.ts";
-import { observe } from "../../../operator/controller/pod/observe.ts";
-import { sortRefusal } from "../../../operator/controller/pod/refusal.ts";
-import { decide, specHashOf } from "../../../operator/controller/run/decide.ts";
+import { decide } from "../../../operator/controller/taskrun/decide.ts";
 import { ApiError } from "../../../operator/kube/errors.ts";
+import { observe } from "../../../operator/pod/observe.ts";
+import { sortRefusal } from "../../../operator/pod/refusal.ts";
+import { specHashOf } from "../../../operator/runs/status/patch.ts";
 
 const T0 = Date.parse("2026-01-01T00:00:00Z");
 const ms = (seconds) => T0 + seconds * 1000;
@@ -141,5 +142,5 @@ test.for([
   [403, "Forbidden", "violates PodSecurity", "PodRejected"],
 ])("a pod refused with %i %s %j is %s", ([code, reason, message, outcome]) => {
   const sorted = sortRefusal(new ApiError(code, reason, message));
-  expect((sorted.wait ?? sorted.fail).reason).toBe(outcome);
+  expect(sorted.quota ? "WaitingForQuota" : (sorted.wait ?? sorted.fail).reason).toBe(outcome);
 });

@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
-import { EtcdBudget } from "../../../operator/controller/finished/etcd-budget.ts";
+import { EtcdBudget } from "../../../operator/store/etcd-budget.ts";
 import { Cache } from "../../../operator/kube/cache.ts";
 import { answerJson } from "../../harness/mock-api.ts";
 import { serve } from "../kube/server.ts";
 
 test("a log whose deletion fails still takes room, and is deleted for the next write", async () => {
   const { client, requests } = await serve((response, _, index) => answerJson("{}", index === 0 ? 503 : 200)(response));
-  const watches = { runs: new Cache(), stored: new Cache(), isActiveRun: () => false };
-  const budget = new EtcdBudget(client, watches, { etcdBytes: 100, namespaceEtcdBytes: 100 });
+  const watches = { runs: new Cache(), stored: new Cache() };
+  const budget = new EtcdBudget(client, watches, { etcdBytes: 100, namespaceEtcdBytes: 100 }, { list: () => [] });
   const marks = { labels: { "airstrip.dev/holds": "log" }, annotations: { "airstrip.dev/bytes": "80" } };
   watches.stored.set({ metadata: { namespace: "a", name: "old", uid: "1", ...marks } });
   let writes = 0;

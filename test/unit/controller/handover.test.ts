@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { Handover } from "../../../operator/controller/warm/handover.ts";
+import { Handover } from "../../../operator/runs/handover.ts";
 
 test("a job goes to its own pod once the attempt is open, and is then forgotten", async () => {
   const handover = new Handover();

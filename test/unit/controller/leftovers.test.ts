@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { isLeftover } from "../../../operator/controller/finished/leftovers.ts";
+import { isLeftover } from "../../../operator/runs/retire/leftovers.ts";
 
 const ended = { phase: "Succeeded", outputRef: { key: "out", parts: 2 } };
 const archived = { ...ended, logRef: { key: "a/b/log-1" } };

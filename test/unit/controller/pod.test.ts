@@ -1,7 +1,8 @@
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { DEFAULT_SETTINGS, settingsSchema } from "../../../operator/api/settings.ts";
-import { buildPod, podNameOf } from "../../../operator/controller/pod/build.ts";
-import { overrideProblems } from "../../../operator/controller/run/overrides.ts";
+import { buildPod, podNameOf } from "../../../operator/pod/build.ts";
+import { overrideProblems } from "../../../operator/task/overrides.ts";
 
 const metadata = { name: "run", namespace: "ns", uid: "u1", labels: { "app.kubernetes.io/instance": "argo" } };
 
@@ -48,7 +49,11 @@ test("templates merge by name, the task's over the chart's, but cannot change wh
     undefined,
     false,
   ]);
-  expect(pod.metadata.labels).toEqual({ "airstrip.dev/run-uid": "u1", "airstrip.dev/task": "task" });
+  expect(pod.metadata.labels).toEqual({
+    "airstrip.dev/run-uid": "u1",
+    "airstrip.dev/task": "task",
+    "velero.io/exclude-from-backup": "true",
+  });
 });
 
 test("a run's constraints cannot replace a template's node selector", () => {
@@ -72,4 +77,41 @@ test("a pod's name is a host name, and differs between attempts and between runs
   const name = (uid, attempt) => podNameOf({ metadata: { name: "a.".repeat(126) + "a", uid } }, attempt);
   expect(new Set([name("1", 1), name("1", 2), name("2", 1)]).size).toBe(3);
   expect(name("1", 21)).toMatch(/^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/);
+});
+
+test("code is mounted while a ConfigMap holds it, and past that unpacked first, under the task's own limits", () => {
+  const resources = { limits: { cpu: "1", memory: "64Mi" } };
+  const podOf = (bytes) => {
+    const files = { a: "a", b: { base64: gzipSync(Buffer.alloc(bytes - 1)).toString("base64"), gzip: true } };
+    const podTemplate = { spec: { containers: [{ name: "task", resources }], initContainers: [{ name: "own" }] } };
+    const spec = { shell: { entrypoint: "a", files }, podTemplate };
+    return build({ spec, plan: { codePath: "/code", ownImage: true }, settings: { images: { builtin: "ours" } } }).pod
+      .spec;
+  };
+  const [mounted, packed] = [podOf(2 ** 20), podOf(2 ** 20 + 1)];
+  expect(mounted).toMatchObject({
+    initContainers: [{ name: "own" }],
+    volumes: [{ configMap: { name: "airstrip-code-v" } }],
+  });
+  const { securityContext } = packed.containers[0];
+  expect(securityContext.runAsNonRoot).toBe(true);
+  expect(packed.initContainers).toMatchObject([{ image: "ours", resources, securityContext }, { name: "own" }]);
+});
+
+test("autoscalers are told to leave a run's pod alone, unless a template says otherwise", () => {
+  const [karpenter, autoscaler] = ["karpenter.sh/do-not-disrupt", "cluster-autoscaler.kubernetes.io/safe-to-evict"];
+  expect(build({}).pod.metadata.annotations).toMatchObject({ [karpenter]: "true", [autoscaler]: "false" });
+  const { pod } = build({
+    settings: { taskPods: { template: { metadata: { annotations: { [karpenter]: "false" } } } } },
+    spec: { podTemplate: { metadata: { annotations: { [autoscaler]: "true" } } } },
+  });
+  expect(pod.metadata.annotations).toMatchObject({ [karpenter]: "false", [autoscaler]: "true" });
+});
+
+test.for([
+  [true, 65_532],
+  [false, undefined],
+])("a restricted pod, with assignUser %s, has the UID %s", ([assignUser, uid]) => {
+  const { spec } = build({ settings: { taskPods: { restricted: true, assignUser } } }).pod;
+  expect([spec.securityContext.runAsUser, spec.containers[0].securityContext.runAsNonRoot]).toEqual([uid, true]);
 });

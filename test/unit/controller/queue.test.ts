@@ -1,5 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { WorkQueue } from "../../../operator/controller/queue.ts";
+import { systemClock } from "../../../operator/kube/clock.ts";
+import { WorkQueue } from "../../../operator/kube/queue.ts";
 
 beforeEach(() => void vi.useFakeTimers({ now: 0 }));
 afterEach(() => void vi.useRealTimers());
@@ -8,7 +9,11 @@ function queueOf(work, workers = 2) {
   const calls = [];
   const stop = new AbortController();
   const reconcile = async (key) => work(calls.push(`${key}@${Date.now()}`));
-  return { calls, stop, queue: new WorkQueue({ workers, reconcile, onError: () => undefined, signal: stop.signal }) };
+  return {
+    calls,
+    stop,
+    queue: new WorkQueue({ workers, reconcile, onError: () => undefined, signal: stop.signal, clock: systemClock }),
+  };
 }
 const slowly = () => new Promise((resolve) => setTimeout(resolve, 100, "done"));
 
@@ -19,6 +24,15 @@ test("a key is never reconciled twice at once, and changes meanwhile make one mo
   for (const key of ["a", "a"]) queue.add(key);
   await vi.advanceTimersByTimeAsync(1000);
   expect(calls).toEqual(["a@0", "b@0", "c@100", "a@100"]);
+});
+
+test("a namespace with many slow keys has half of the workers, and another's key starts at once", async () => {
+  const { calls, queue } = queueOf(slowly, 4);
+  for (const at of [1, 2, 3, 4, 5]) queue.add(`greedy/${at}`);
+  await vi.advanceTimersByTimeAsync(10);
+  queue.add("quiet/1");
+  await vi.advanceTimersByTimeAsync(1000);
+  expect(calls).toEqual(["greedy/1@0", "greedy/2@0", "quiet/1@10", "greedy/3@100", "greedy/4@100", "greedy/5@200"]);
 });
 
 test("a failure is retried ever more slowly, until it passes", async () => {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { FAILURE_REASONS, OTHER_REASONS, RUNBOOK_REASONS, WAITING_REASONS } from "../../../operator/api/reasons.ts";
-import { Metrics } from "../../../operator/controller/metrics.ts";
+import { Metrics } from "../../../operator/runs/metrics.ts";
 
 const page = readFileSync(new URL("../../../docs/operations.md", import.meta.url), "utf8");
 const rows = (pattern) => [...page.matchAll(pattern)].map(([, name]) => name).sort();

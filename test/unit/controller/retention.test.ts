@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
-import { chooseEvictions } from "../../../operator/controller/finished/eviction.ts";
-import { expiryOf } from "../../../operator/controller/finished/retention.ts";
+import { expiryOf } from "../../../operator/runs/retire/retention.ts";
 
 test.for([
   ["from a manifest never expires", {}, {}, Infinity],
@@ -9,21 +8,4 @@ test.for([
 ])("a run %s", ([, labels, spec, expiry]) => {
   const run = { metadata: { labels }, spec, status: { phase: "Failed", finishedAt: new Date(0).toISOString() } };
   expect(expiryOf(run, { ttlSeconds: 100 })).toBe(expiry);
-});
-
-const held = [
-  ["old run", "run", "a", 1],
-  ["new run", "run", "a", 4],
-  ["new log", "log", "a", 3],
-  ["other log", "log", "b", 2],
-].map(([item, kind, namespace, at]) => ({ item, kind, namespace, at, bytes: 10 }));
-
-test.for([
-  [{ here: 5, overall: 0 }, ["new log"]],
-  [{ here: 15, overall: 0 }, ["new log", "old run"]],
-  [{ here: 0, overall: 5 }, ["other log"]],
-  [{ here: 5, overall: 25 }, ["new log", "other log", "old run"]],
-  [{ here: 31, overall: 0 }, undefined],
-])("a shortfall of %j evicts %j", ([shortfall, evicted]) => {
-  expect(chooseEvictions(held, { namespace: "a", ...shortfall })?.map(({ item }) => item)).toEqual(evicted);
 });

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { advance, checkSchedules } from "../../../operator/controller/task/schedule.ts";
+import { advance, checkSchedules } from "../../../operator/task/schedule.ts";
 
 const at = Date.parse;
 const begun = (schedule, time) => advance(schedule, undefined, at(time)).state;
@@ -27,6 +27,24 @@ test.for([
     { cron: "30 2 * * *", timeZone: "Europe/Paris" },
     "2026-10-24T12:00Z",
     ["2026-10-25T00:30", "2026-10-26T01:30"],
+  ],
+  [
+    "at each of several fixed times, in spring",
+    { cron: "0 2,14 * * *", timeZone: "Europe/Paris" },
+    "2026-03-28T14:00Z",
+    ["2026-03-29T01:00", "2026-03-29T12:00"],
+  ],
+  [
+    "at each of several fixed times, in autumn",
+    { cron: "0 2,14 * * *", timeZone: "Europe/Paris" },
+    "2026-10-24T14:00Z",
+    ["2026-10-25T00:00", "2026-10-25T13:00"],
+  ],
+  [
+    "in steps from a start",
+    { cron: "5/15 * * * *" },
+    "2026-03-01T00:30Z",
+    ["2026-03-01T00:35", "2026-03-01T00:50", "2026-03-01T01:05"],
   ],
 ])("a schedule ticks %s", ([, schedule, from, expected]) => {
   expect(ticks(schedule, from, expected.length)).toEqual(expected);

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { LogBeginning } from "../../../operator/kube/log-beginning.ts";
+import { LogBeginning } from "../../../operator/pod/log/beginning.ts";
 
 const iso = (seconds) => new Date(seconds * 1000).toISOString();
 

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { LogCursor, LostPlace } from "../../../operator/kube/log-cursor.ts";
-import { parseLogLine } from "../../../operator/kube/log-line.ts";
-import { endsAlike } from "../../../operator/kube/log-request.ts";
+import { LogCursor, LostPlace } from "../../../operator/pod/log/cursor.ts";
+import { parseLogLine } from "../../../operator/pod/log/line.ts";
+import { endsAlike } from "../../../operator/pod/log/request.ts";
 
 const parse = (raw) => parseLogLine(Buffer.from(raw), Buffer.byteLength(raw));
 const at = (milliseconds, text = "same") => parse(`${new Date(1.7e12 + milliseconds).toISOString()} ${text}`);

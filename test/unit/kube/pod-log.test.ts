@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { PassThrough } from "node:stream";
 import { describe, expect, test } from "vitest";
-import { PodLog } from "../../../operator/kube/pod-log.ts";
+import { PodLog } from "../../../operator/pod/log/pod-log.ts";
 import { eventually } from "../../harness/eventually.ts";
 import { serve } from "./server.ts";
 
@@ -71,12 +71,12 @@ describe("a container that ran for 20 s, and had ended before we heard of its st
     expect(await read([], early("", seconds))).toEqual([kind]);
   });
 
-  test("is not vouched for without a stream", async () => {
+  test("is not proven without a stream", async () => {
     expect(await read([first, last])).toEqual(["seenLate", "first", "last"]);
     expect(await read([])).toEqual(["seenLate"]);
   });
 
-  test("is not vouched for by a stream that ended or broke with nothing in it", async () => {
+  test("is not proven by a stream that ended or broke with nothing in it", async () => {
     expect(await read([], early("", { endedAt: 5 }))).toEqual(["seenLate"]);
     expect(await read([last], early("", { endedAt: 5 }))).toEqual(["seenLate", "last"]);
     const broken = early("");

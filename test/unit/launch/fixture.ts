@@ -4,19 +4,20 @@ import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll, beforeAll } from "vitest";
-import { taskFiles } from "../../../operator/kinds/files.ts";
-import { CommandDigest, readClosing } from "../../../operator/launch/closing.ts";
-import { withLauncher } from "../../../operator/launch/wrap.ts";
+import { taskFiles } from "../../../operator/task/kind-of.ts";
+import { CommandDigest, readClosing } from "../../../operator/pod/launcher/closing.ts";
+import { withLauncher } from "../../../operator/pod/launcher/wrap.ts";
 import { ensurePackages } from "../../harness/packages.ts";
 import { findProgram } from "../../harness/process.ts";
-import { prepare } from "../kinds/fixture.ts";
+import { prepare } from "../task/fixture.ts";
 import { decodeReads } from "../output/decode.ts";
 
 export const NONCE = "0123456789abcdef";
 export const scratch = mkdtempSync(join(tmpdir(), "airstrip-launch-"));
 afterAll(() => rmSync(scratch, { recursive: true }));
 
-const BASICS = "sh cat chmod cp date env head mkdir mkfifo mktemp rm setsid sha256sum sleep tee timeout tr wc yes";
+const BASICS =
+  "sh cat chmod cp date dd env head id mkdir mkfifo mktemp rm sed setsid sha256sum sleep tee timeout tr wc yes";
 /** Values for PATH that have the tools of three kinds of image. */
 export const folders = { busybox: join(scratch, "busybox"), slim: join(scratch, "slim"), bare: join(scratch, "bare") };
 
@@ -42,7 +43,7 @@ export async function start(spec, { run, more, env, cwd, idle, ...options } = {}
     mkdirSync(dirname(join(codePath, path)), { recursive: true });
     writeFileSync(join(codePath, path), data, { mode: executable ? 0o555 : 0o444 });
   }
-  const plan = await withLauncher(idle ?? planned, { nonce: NONCE, codePath, ...options });
+  const plan = await withLauncher(idle ?? planned, { nonce: NONCE, codePath, workPath: scratch, ...options });
   const [command, ...args] = plan.command.map(({ text }) => text);
   const variables = Object.fromEntries([...plan.env].map(([name, { text }]) => [name, text]));
   const child = spawn(command, args, { cwd, env: { PATH: process.env.PATH, TMPDIR: scratch, ...env, ...variables } });
@@ -63,7 +64,9 @@ export async function start(spec, { run, more, env, cwd, idle, ...options } = {}
     const closing = lines.length > 0 ? readClosing(lines.at(-1), NONCE) : undefined;
     return { code, stderr, lines: lines.map(String), output: text, warnings, closing, sha256: digest.hex() };
   });
-  return { child, ended, printed: () => Buffer.concat(reads).toString() };
+  /** All that has been printed, or only its last reads. */
+  const printed = (last = Infinity) => Buffer.concat(reads.slice(-last)).toString();
+  return { child, ended, printed };
 }
 
 export async function launch(spec, options) {

@@ -1,28 +1,17 @@
-// What every launcher promises. The shell one runs twice, since Debian's tools and BusyBox's differ.
+// What every launcher promises of the task's start and end. lines.test.ts has the rest of the table in docs/code.md.
 import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
+import { mkdtempSync } from "node:fs";
 import { createServer } from "node:http";
+import { userInfo } from "node:os";
+import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { describe, expect, test, vi } from "vitest";
-import { folders, launch, NONCE, start, useToolFolders } from "./fixture.ts";
+import { folders, launch, NONCE, scratch, start, useToolFolders } from "./fixture.ts";
+import { LAUNCHERS, shell } from "./launchers.ts";
 
 useToolFolders();
-
-// Each runs the same shell script, so that the test is of the launcher alone.
-const shell = (source) => ({ shell: { source } });
-const viaNode = (script) => ({
-  node: {
-    entrypoint: "task.cjs",
-    source: `module.exports = () => new Promise(() => {
-      process.on("SIGTERM", () => {});
-      require("child_process").spawn("sh", ["-c", ${JSON.stringify(script)}], { stdio: "inherit" }).on("exit", process.exit);
-    })`,
-  },
-});
-const viaPython = (script) => ({
-  python: { source: `import os\ndef main(params):\n  os.execvp("sh", ["sh", "-c", ${JSON.stringify(script)}])` },
-});
 
 // Linux drops attempts to connect to a port whose queue is full. Node would empty the queue by itself.
 const DEAF_PORT = `import socket, sys
@@ -31,15 +20,7 @@ filler = socket.create_connection(server.getsockname())
 print(server.getsockname()[1], flush=True)
 sys.stdin.read()`;
 
-describe.concurrent.for([
-  ["shell with curl", shell, undefined],
-  ["shell in a slim Debian", shell, folders.slim],
-  ["shell in BusyBox", shell, folders.busybox],
-  ["node", viaNode, undefined],
-  ["python", viaPython, undefined],
-])("%s", ([, task, PATH]) => {
-  const env = PATH && { PATH };
-
+describe.concurrent.for(LAUNCHERS)("%s", ([, task, env]) => {
   test("it merges the streams, ends an unfinished line, and closes with the exit code and a digest", async () => {
     const script = `echo 'airplane_output_set:a "é"' >/dev/stderr; printf 'x\\0y\\nairplane_output_set:b 1'; exit 3`;
     const { code, stderr, output, closing, sha256 } = await launch(task(script), { env });
@@ -75,10 +56,33 @@ describe.concurrent.for([
     expect(lines.slice(-2)).toEqual([` ${forged}`, expect.stringContaining('"exitCode"')]);
   });
 
-  test("a process left behind does not hold the run open", async () => {
+  test("a process left behind does not hold the run open, and leaves the output in doubt", async () => {
     const { code, lines, closing } = await launch(task(`sleep 600 & echo $!; printf last`), { env });
     process.kill(Number(lines[0]));
-    expect([code, lines[1], closing.exitCode]).toEqual([0, "last", 0]);
+    expect([code, lines[1], closing.exitCode, closing.incomplete]).toEqual([0, "last", 0, "LeftRunning"]);
+    expect(lines[2]).toContain("left running are not waited for");
+  });
+
+  test("one that does not hold its streams raises no doubt", async () => {
+    const { lines, closing } = await launch(task(`sleep 600 >/dev/null 2>&1 & echo $!`), { env });
+    process.kill(Number(lines[0]));
+    expect([lines.length, closing.exitCode, closing.incomplete]).toEqual([2, 0, undefined]);
+  });
+
+  test("the task has a language, a user and a home, unless its image has given others", async () => {
+    const script = `[ "$HOME" != / ] && : >"$HOME/.rc" && echo "$LANG $USER $LOGNAME"`;
+    const { username } = userInfo();
+    const bare = await launch(task(script), { env: { ...env, HOME: "/" } });
+    expect([bare.code, bare.lines[0]]).toEqual([0, `C.UTF-8 ${username} ${username}`]);
+    const own = { ...env, LANG: "C", USER: "build", HOME: "/srv" };
+    expect((await launch(task(`echo "$LANG $USER $HOME"`), { env: own })).lines[0]).toBe("C build /srv");
+  });
+
+  test("the task may empty its TMPDIR", async () => {
+    const TMPDIR = mkdtempSync(join(scratch, "tmp-"));
+    const script = `rm -rf "$TMPDIR"/* "$TMPDIR"/.[!.]*; cat task.* >/dev/null && echo airplane_output_set 1`;
+    const { output, closing, sha256 } = await launch(task(script), { env: { ...env, TMPDIR }, workPath: undefined });
+    expect([output, closing]).toEqual(["1", expect.objectContaining({ exitCode: 0, sha256 })]);
   });
 
   test("after a long log it delivers the commands until they are taken, and after a short one it does not", async () => {
@@ -136,9 +140,61 @@ describe.concurrent("shell", () => {
     ["", "bash"],
     ["#!/bin/sh -e", ""],
     ["#! /usr/bin/env sh", ""],
-    ["#!/no/such/shell", "bash"],
+    ["#!/no/such/bash", "bash"],
   ])("the first line %j chooses the shell", async ([first, name]) => {
     expect((await launch(shell(`${first}\necho "\${BASH:+bash}"`))).lines[0]).toBe(name);
+  });
+
+  test.for(["#!/bin/bash -e", "#!/usr/bin/env -S bash -e", "#!/usr/local/bin/zsh -e", "\ufeff#!/opt/bash -e\r"])(
+    "%j keeps its flag where that shell is missing",
+    async (first) => {
+      const source = `${first.replace("/bin/bash", "/no/bash")}\nfalse\necho airplane_output_set 1`;
+      expect(await launch(shell(source), { env: { PATH: folders.busybox } })).toMatchObject({
+        code: 1,
+        output: "null",
+      });
+    },
+  );
+
+  test.for(["#!/usr/bin/env no-ruby", "#!/usr/bin/no-ruby -w", "#!/usr/bin/env -S no-ruby -w"])(
+    "%j fails by that name, and no shell runs the text",
+    async (first) => {
+      for (const PATH of [folders.busybox, folders.bare]) {
+        const { code, output, lines, closing } = await launch(shell(`${first}\necho airplane_output_set 1`), {
+          env: { PATH },
+        });
+        expect([code, output, lines[0]]).toEqual([127, "null", expect.stringContaining("has no no-ruby")]);
+        if (PATH !== folders.bare) expect(closing.error).toContain("has no no-ruby");
+      }
+    },
+  );
+
+  test("another interpreter is found by its name", async () => {
+    expect((await launch(shell('#!/no/such/python3\nprint("airplane_output_set", 1)'))).output).toBe("1");
+  });
+
+  test("a script saved on Windows runs as a clean one", async () => {
+    const source = '\ufeffn=1\r\nif true; then\r\n  echo "airplane_output_set [$n]"\r\nfi\r\n';
+    expect(await launch(shell(source))).toMatchObject({ code: 0, output: "[1]" });
+  });
+
+  test.for(["slim", "busybox"])("variables whose names sh refuses arrive whole, with %s tools", async (tools) => {
+    const envVars = { "app.mode": 'it\'s "é" $(id)\n\n', "log-level": "" };
+    const source = `#!${process.execPath}\nconsole.log(JSON.stringify([process.env["app.mode"], process.env["log-level"]]))`;
+    const { lines } = await launch(
+      { shell: { source, entrypoint: "task.cjs", envVars } },
+      { env: { PATH: folders[tools] } },
+    );
+    expect(JSON.parse(lines[0])).toEqual(Object.values(envVars));
+  });
+
+  test("a child that makes the pipe non-blocking costs no row, or else the closing record says so", async () => {
+    const child = `${process.execPath} -e 'process.stdout; require("fs").writeFileSync("up", ""); setTimeout(() => {}, 6e4)'`;
+    const source = `${child} & until [ -e up ]; do sleep 0.1; done; echo started; sleep 1; row=$(head -c 3000 /dev/zero | tr '\\0' x)
+      i=0; while [ $i -lt 2000 ]; do echo "airplane_output_append \\"$row\\""; i=$((i + 1)); done; kill $!`;
+    expect(JSON.parse((await launch(shell(source))).output)).toHaveLength(2000);
+    const { output, closing } = await launch(shell(source), { env: { PATH: folders.busybox } });
+    expect(closing.incomplete).toBe(JSON.parse(output).length === 2000 ? undefined : "WriteFailed");
   });
 
   test("the script's commands can be interrupted", async () => {

@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { describe, expect, test, vi } from "vitest";
-import { checkWarm, planIdle } from "../../../operator/kinds/idle.ts";
-import { jobText } from "../../../operator/launch/job.ts";
-import { prepare, runInput } from "../kinds/fixture.ts";
+import { checkWarm, planIdle } from "../../../operator/task/idle.ts";
+import { jobText } from "../../../operator/pod/launcher/job.ts";
+import { prepare, runInput } from "../task/fixture.ts";
 import { folders, start, useToolFolders } from "./fixture.ts";
 
 useToolFolders();

@@ -10,7 +10,7 @@ test.for([
   [["airplane_output_set [1,{}]", "airplane_output_set:[1].k null\r"], '[1,{"k":null}]'],
   [['airplane_output_set:["\\xc3\\251\\u00e9"] 1', 'airplane_output_set:["éé"] 2'], '{"éé":2}'],
   [["airplane_output hi there", "airplane_output:'a b' 1"], '{"output":["hi there"],"a b":[1]}'],
-  [[" airplane_output_set 1", "AIRPLANE_OUTPUT_SET 1", "airplane_outputs 1"], "null"],
+  [["AIRPLANE_OUTPUT_SET 1", "airplane_outputs 1"], "null"],
 ])("%j gives %s", ([lines, text]) => {
   expect(decode(lines)).toEqual({ text, bytes: Buffer.byteLength(text), warnings: [] });
 });

@@ -4,17 +4,17 @@ import { renderToStaticMarkup } from "react-dom/server";
 import Markdown from "react-markdown";
 import remarkGfm from "remark-gfm";
 import { describe, expect, test } from "vitest";
-import { advanced } from "../../../operator/controller/runbook/progress.ts";
+import { advanced } from "../../../operator/controller/runbookrun/progress.ts";
 import { parseExact, stringifyExact } from "../../../operator/json/exact.ts";
-import { describeTaskProblems } from "../../../operator/kinds/check-task.ts";
-import { Planner } from "../../../operator/kinds/planner.ts";
-import { checkParameters } from "../../../operator/kinds/prepare.ts";
+import { describeTaskProblems } from "../../../operator/task/check-task.ts";
+import { Planner } from "../../../operator/task/planner.ts";
+import { checkParameters } from "../../../operator/task/prepare.ts";
 import { checkRunbook } from "../../../operator/runbook/check.ts";
 import { formParameters, formText } from "../../../operator/runbook/form.ts";
 import { noteFrom } from "../../../operator/runbook/note.ts";
 import { planBlock } from "../../../operator/runbook/plan.ts";
 import { variablesOf } from "../../../operator/template/variables.ts";
-import { prepare, runInput, sandbox } from "../kinds/fixture.ts";
+import { prepare, runInput, sandbox } from "../task/fixture.ts";
 
 const parameters = [{ slug: "name", type: "shorttext" }];
 const note = (content) => ({ note: { content } });
@@ -36,7 +36,7 @@ describe("the check of a runbook", () => {
     [note("{{lookup.output.map((later) => later.id + Math.PI)}} {{'later.output'}} {{runbook.name}}")],
     [{ startCondition: "params.name.length > 0 && lookup.state === 'Skipped'", ...note("") }],
     [inline("echo {{lookup.output}} {{params.name}} {{task.slug}}")],
-    [form({ options: "{{lookup.output}}", default: "{{lookup.output[0]}}", validate: "params.id < 0" })],
+    [form({ options: "{{lookup.output}}", default: "{{lookup.output[0]}}", validate: "params.id < 0 && 'Negative'" })],
     [form({ type: "configvar", options: "{{lookup.output}}" })],
   ])("passes %j", async (block) => {
     expect(await check(block)).toEqual(["", ""]);

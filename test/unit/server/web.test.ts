@@ -6,7 +6,7 @@ import { afterEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { PAGE_HEADER } from "../../../operator/api/http/web.ts";
 import { settingsSchema } from "../../../operator/api/settings.ts";
 import { asHttpError } from "../../../operator/server/errors.ts";
-import { subjectOf } from "../../../operator/server/web/claims.ts";
+import { subjectOf, whyGroupsAreMissing } from "../../../operator/server/web/claims.ts";
 import { pathAfterSignIn } from "../../../operator/server/web/oidc.ts";
 import { createWeb } from "../../../operator/server/web/web.ts";
 
@@ -115,6 +115,16 @@ describe("OIDC", () => {
     [{ email, email_verified: "false" }, "not verified"],
     [{ email, groups: [1] }, "not a list of names"],
   ])("refuses %j", (claims, message) => expect(() => subjectOf(claims, oidc)).toThrow(message));
+
+  it.each([
+    [{ _claim_names: { groups: "src1" } }, true],
+    [{ hasgroups: true }, true],
+    [{ hasgroups: true, groups: ["ops"] }, false],
+    [{ _claim_names: { roles: "src1" } }, false],
+    [{}, false],
+  ])("takes %j to mean that groups were left out: %s", (claims, isSo) => {
+    expect(whyGroupsAreMissing({ email, ...claims }, oidc) !== undefined).toBe(isSo);
+  });
 
   it("returns only to the page's own addresses", () => {
     const wanted = ["/ns/a/tasks/b?x=1", "//other.example", "https://other.example", "/\\other.example", ["/ns/"]];

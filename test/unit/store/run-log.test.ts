@@ -37,6 +37,25 @@ describe("a run log", () => {
     expect(text.slice(-40)).toMatch(/x\*\*\*… \(65550 bytes in all\)$/);
   });
 
+  test("shows the latest state of a progress bar, however long it ran, and keeps a stray CR", () => {
+    const bar = Array.from({ length: 2000 }, (_, step) => `${step + 1}/2000 [${"#".repeat(40)}]`);
+    const lines = [`\r${bar.join("\r")}`, `${bar.join("\r")}\r    \r`, "no file 'a.csv\r' here\r", "\r"];
+    expect(texts(lines)).toEqual([bar.at(-1), bar.at(-1), "no file 'a.csv\r' here", ""]);
+  });
+
+  test("keeps an unfinished line only if it was never finished", () => {
+    const states = ["airstrip_unfinished Restoring\r1%", "airstrip_unfinished Restoring\r2%", "other"];
+    expect(texts(states)).toEqual(["other", "Restoring 2%"]);
+    expect(texts([...states, "Restoring done", "airstrip_unfinished "])).toEqual(["other", "Restoring done"]);
+  });
+
+  test("shows no half of a secret at the edge of an unfinished or continued line", () => {
+    expect(texts(["…cret and", "airstrip_unfinished key=topse\rsecret, topsecret"], ["topsecret"])).toEqual([
+      "…*** and",
+      "key=*** ***, ***",
+    ]);
+  });
+
   test("keeps its first and last lines and its warnings within the limit", () => {
     const log = new BoundedLog(100_000);
     for (let line = 0; line < 50_000; line++)

@@ -57,6 +57,10 @@ spec:
                   message: params is immutable; a form is answered once
                 - rule: "has(self.paramsText) ? has(oldSelf.paramsText) && self.paramsText == oldSelf.paramsText : !has(oldSelf.paramsText)"
                   message: paramsText is immutable; a form is answered once
+                - rule: "has(self.decision) ? has(oldSelf.decision) && self.decision == oldSelf.decision : !has(oldSelf.decision)"
+                  message: decision is immutable; a form is answered once
+                - rule: "has(self.comment) ? has(oldSelf.comment) && self.comment == oldSelf.comment : !has(oldSelf.comment)"
+                  message: comment is immutable; a form is answered once
                 - rule: "has(self.answeredBy) ? has(oldSelf.answeredBy) && self.answeredBy == oldSelf.answeredBy : !has(oldSelf.answeredBy)"
                   message: answeredBy is immutable; a form is answered once
               properties:
@@ -82,6 +86,11 @@ spec:
                       minLength: 1
                       maxLength: 253
                       description: The name of a RunbookRun in this namespace.
+                    uid:
+                      description: Its UID, so that no other run of that name is answered.
+                      type: string
+                      minLength: 1
+                      maxLength: 36
                 block:
                   type: string
                   minLength: 1
@@ -94,6 +103,16 @@ spec:
                 paramsText:
                   description: The same as JSON text, for values that YAML or the API server would alter.
                   type: string
+                decision:
+                  description: reject ends the run, and needs no values. The default is approve.
+                  type: string
+                  enum:
+                    - approve
+                    - reject
+                comment:
+                  description: Shown with the answer.
+                  type: string
+                  maxLength: 1000
                 answeredBy:
                   type: string
                   description: The caller's own user name.

@@ -58,8 +58,8 @@ spec:
               type: object
               description: What to run, and with which parameters.
               x-kubernetes-validations:
-                - rule: "[has(self.docker), has(self.shell), has(self.node), has(self.python), has(self.sql), has(self.rest), has(self.graphql)].exists_one(set, set)"
-                  message: a task needs exactly one of docker, shell, node, python, sql, rest, graphql
+                - rule: "[has(self.docker), has(self.shell), has(self.node), has(self.python), has(self.sql), has(self.rest), has(self.graphql), has(self.slack)].exists_one(set, set)"
+                  message: a task needs exactly one of docker, shell, node, python, sql, rest, graphql, slack
               properties:
                 slug:
                   description: The task's identifier. The default is its name with _ for -.
@@ -68,8 +68,56 @@ spec:
                   description: The title shown to people.
                   type: string
                 description:
-                  description: What the task does.
+                  description: What the task does, in Markdown.
                   type: string
+                group:
+                  description: The heading under which the web page lists it.
+                  type: string
+                hidden:
+                  description: Leaves it out of that list until it is asked for. It restricts nothing.
+                  type: boolean
+                outputDisplay:
+                  description: How the web page draws the output of a run that succeeded.
+                  type: object
+                  properties:
+                    type:
+                      description: The default is table. A text is Markdown.
+                      type: string
+                      enum:
+                        - table
+                        - statistic
+                        - text
+                        - descriptionList
+                        - code
+                        - json
+                        - file
+                    value:
+                      description: What to draw, with templates that see output. The default is all of it.
+                      nullable: true
+                      x-kubernetes-preserve-unknown-fields: true
+                    columns:
+                      description: A table's columns, in order. The default is every key.
+                      type: array
+                      items:
+                        type: object
+                        required:
+                          - accessor
+                        properties:
+                          accessor:
+                            type: string
+                            description: A key of each row, or a path such as user.name.
+                          label:
+                            description: The heading.
+                            type: string
+                    label:
+                      description: A template, above a statistic.
+                      type: string
+                    sublabel:
+                      description: A template, below it.
+                      type: string
+                    language:
+                      description: The language of code, shown as its caption.
+                      type: string
                 parameters:
                   description: The inputs, checked before a pod exists.
                   type: array
@@ -164,6 +212,21 @@ spec:
                   type: integer
                   minimum: 0
                   maximum: 172800
+                requireRequests:
+                  description: Whether every run waits for an Approval, whatever made it.
+                  type: boolean
+                allowSelfApprovals:
+                  description: Whether a run's runner may approve it. The default is true.
+                  type: boolean
+                requestTimeout:
+                  description: Seconds that a run waits for its Approval. The default is 86400.
+                  type: integer
+                  minimum: 1
+                  maximum: 31622400
+                previewParams:
+                  description: Values that make a dry run. One runs with them first, unapproved, and the approver sees its output.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
                 mayExecute:
                   description: The slugs of the tasks that its code may execute. The default is any in its namespace.
                   type: array
@@ -187,27 +250,132 @@ spec:
                         description: The label shown to people.
                         type: string
                       description:
-                        description: What the schedule is for.
+                        description: What it is for.
                         type: string
                       paramValues:
                         description: The parameters of each run.
                         type: object
                         x-kubernetes-preserve-unknown-fields: true
+                      suspend:
+                        description: Pauses the schedule. Its active runs go on, and no tick is made up later.
+                        type: boolean
+                      concurrencyPolicy:
+                        description: While a run of this schedule is active, a tick runs too (the default), is skipped, or cancels it.
+                        type: string
+                        enum:
+                          - Allow
+                          - Forbid
+                          - Replace
+                      startingDeadlineSeconds:
+                        description: A tick that is later than this is missed.
+                        type: integer
+                        minimum: 1
                       allowCachedMaxAge:
                         description: Lets a tick reuse a result this many seconds old. The default is 0.
                         type: integer
                         minimum: 0
                         maximum: 172800
+                webhooks:
+                  description: URLs at which others start the task, by slug.
+                  type: object
+                  additionalProperties:
+                    type: object
+                    properties:
+                      name:
+                        description: The label shown to people.
+                        type: string
+                      description:
+                        description: What it is for.
+                        type: string
+                      scheme:
+                        description: How a delivery proves itself. With none, the URL is the secret, and webhook_payload has the body.
+                        type: string
+                        enum:
+                          - github
+                          - standard
+                          - bearer
+                      secret:
+                        description: What the sender signs with, or sends as its token.
+                        type: object
+                        required:
+                          - config
+                        properties:
+                          config:
+                            type: string
+                            description: The name of a config variable.
+                      requireAirplaneToken:
+                        description: "With no scheme: the sender must also have the token of someone who may run the task."
+                        type: boolean
+                      condition:
+                        description: An expression over webhook. If falsy, the delivery makes no run.
+                        type: string
+                      key:
+                        description: A template. Deliveries with the same key make one run.
+                        type: string
+                      paramValues:
+                        description: The parameters. Templates see webhook.body and webhook.headers.
+                        type: object
+                        x-kubernetes-preserve-unknown-fields: true
+                subscriptions:
+                  description: Events in this namespace, such as another task's failure, that start the task, by slug.
+                  type: object
+                  additionalProperties:
+                    type: object
+                    required:
+                      - events
+                    properties:
+                      name:
+                        description: The label shown to people.
+                        type: string
+                      description:
+                        description: What it is for.
+                        type: string
+                      events:
+                        minItems: 1
+                        type: array
+                        description: What to run for.
+                        items:
+                          type: string
+                          enum:
+                            - Succeeded
+                            - Failed
+                            - Cancelled
+                            - Recovered
+                            - WaitingForApproval
+                            - WaitingForAnswer
+                            - ScheduleMissed
+                      tasks:
+                        description: The slugs of the tasks to hear of. With neither list, all are.
+                        type: array
+                        items:
+                          type: string
+                      runbooks:
+                        description: The same for runbooks.
+                        type: array
+                        items:
+                          type: string
+                      condition:
+                        description: An expression over event. If falsy, the event makes no run.
+                        type: string
+                      paramValues:
+                        description: The parameters. Templates see event.
+                        type: object
+                        x-kubernetes-preserve-unknown-fields: true
                 warm:
-                  description: Keeps pods started, with the code loaded, so that a run need not wait for one. Each serves one run.
+                  description: Keeps pods started, with the code loaded, so that a run need not wait for one.
                   type: object
                   required:
                     - size
                   properties:
                     size:
                       type: integer
-                      description: How many pods wait.
+                      description: How many pods wait. A reused pod also counts while it serves a run.
                       minimum: 0
+                    runsPerPod:
+                      description: How many runs a pod may serve, one at a time. The default is 1.
+                      type: integer
+                      minimum: 1
+                      maximum: 1000
                 podTemplate:
                   description: Merged over the pod that runs the task.
                   type: object
@@ -335,6 +503,9 @@ spec:
                     entrypointFunc:
                       description: The function to call. The default is the airplane.task with this slug, else the default export or main.
                       type: string
+                    installPackages:
+                      description: Whether the pod installs what the code requires. The default is true, but false with an image of your own.
+                      type: boolean
                 sql:
                   description: Runs statements on PostgreSQL or MySQL. Their rows are the output.
                   type: object
@@ -399,6 +570,10 @@ spec:
                       description: Also retry 500, 502, 503, 504 and network errors. 408 and 429 are always retried. May be a template.
                       nullable: true
                       x-kubernetes-preserve-unknown-fields: true
+                    responseHeaders:
+                      description: "The response headers to put in the output, under headers: a list of names, or true for all."
+                      nullable: true
+                      x-kubernetes-preserve-unknown-fields: true
                     bodyType:
                       description: How the body is encoded. The default is raw for text, json for a map or list, and a form for formData.
                       type: string
@@ -411,6 +586,9 @@ spec:
                       description: "The body of a json or raw request: a template, or JSON with templates in it."
                       nullable: true
                       x-kubernetes-preserve-unknown-fields: true
+                    followRedirects:
+                      description: False makes a redirect the response. The default is true.
+                      type: boolean
                     formData:
                       description: "The fields of a form: a map whose values are templates, or one template that gives a map."
                       nullable: true
@@ -443,6 +621,39 @@ spec:
                       x-kubernetes-preserve-unknown-fields: true
                     retryFailures:
                       description: Also retry 500, 502, 503, 504 and network errors. 408 and 429 are always retried. May be a template.
+                      nullable: true
+                      x-kubernetes-preserve-unknown-fields: true
+                    responseHeaders:
+                      description: "The response headers to put in the output, under headers: a list of names, or true for all."
+                      nullable: true
+                      x-kubernetes-preserve-unknown-fields: true
+                slack:
+                  description: Posts a message or a file to Slack.
+                  type: object
+                  required:
+                    - resource
+                  properties:
+                    resource:
+                      type: string
+                      minLength: 1
+                      description: The resource's slug or display name.
+                    channel:
+                      description: "A template: a channel's name or id, or a user's id. An incoming webhook has its own channel."
+                      type: string
+                    message:
+                      description: A template, in Slack's mrkdwn. Its values can neither mention nor link.
+                      type: string
+                    threadTs:
+                      description: "A template: the ts of the message to reply to."
+                      type: string
+                    file:
+                      description: A template that gives an upload or a URL, to share. It needs a bot token.
+                      type: string
+                    fileName:
+                      description: A template. The default is the file's own name.
+                      type: string
+                    unescaped:
+                      description: "More fields of chat.postMessage, such as blocks, with values put in as they are: a map whose values are templates, or one template that gives a map."
                       nullable: true
                       x-kubernetes-preserve-unknown-fields: true
             status:
@@ -518,6 +729,133 @@ spec:
                       lastRun:
                         description: The name of the latest run.
                         type: string
+                      replacing:
+                        description: Whether a tick is waiting for the run that it cancelled to end.
+                        type: boolean
+                      lastMiss:
+                        description: The latest tick that made no run.
+                        type: object
+                        required:
+                          - at
+                          - message
+                        properties:
+                          at:
+                            type: string
+                            format: date-time
+                            description: When.
+                          message:
+                            type: string
+                            description: Why.
+                lastSuccessAt:
+                  description: When a run last succeeded. It may be a minute behind.
+                  type: string
+                  format: date-time
+                lastFailureAt:
+                  description: When a run last failed. It may be a minute behind.
+                  type: string
+                  format: date-time
+                pendingEvents:
+                  description: The events for which a subscription is still owed a run.
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - id
+                      - type
+                      - at
+                      - task
+                      - subscription
+                    properties:
+                      id:
+                        type: string
+                        description: Names the event.
+                      type:
+                        type: string
+                        enum:
+                          - Succeeded
+                          - Failed
+                          - Cancelled
+                          - Recovered
+                          - WaitingForApproval
+                          - WaitingForAnswer
+                          - ScheduleMissed
+                        description: What happened.
+                      at:
+                        type: string
+                        format: date-time
+                        description: When.
+                      message:
+                        description: What was said of it, if the run has moved on since.
+                        type: string
+                      schedule:
+                        description: The slug of the schedule that missed a tick.
+                        type: string
+                      task:
+                        type: string
+                        description: The name of the Task that subscribes.
+                      subscription:
+                        type: string
+                        description: The subscription's slug.
+                webhooks:
+                  description: The state of each webhook.
+                  type: object
+                  additionalProperties:
+                    type: object
+                    properties:
+                      path:
+                        description: Where to POST. Absent for a webhook whose URL is its secret.
+                        type: string
+                      refused:
+                        description: How many have been refused.
+                        type: integer
+                      lastRefusal:
+                        description: The latest of those.
+                        type: object
+                        required:
+                          - at
+                          - message
+                        properties:
+                          at:
+                            type: string
+                            format: date-time
+                            description: When.
+                          message:
+                            type: string
+                            description: Why.
+                subscriptions:
+                  description: What each subscription has left out or refused.
+                  type: object
+                  additionalProperties:
+                    type: object
+                    properties:
+                      leftOut:
+                        description: How many events made no run because too many came at once.
+                        type: integer
+                      told:
+                        description: How many of those a later run has been told of.
+                        type: integer
+                      counted:
+                        description: The ids of the latest events that are counted here.
+                        type: array
+                        items:
+                          type: string
+                      refused:
+                        description: How many have been refused.
+                        type: integer
+                      lastRefusal:
+                        description: The latest of those.
+                        type: object
+                        required:
+                          - at
+                          - message
+                        properties:
+                          at:
+                            type: string
+                            format: date-time
+                            description: When.
+                          message:
+                            type: string
+                            description: Why.
               default:
                 observedGeneration: -1
               x-kubernetes-map-type: atomic

@@ -5,6 +5,7 @@ import { bracketMatching, HighlightStyle, indentOnInput, syntaxHighlighting } fr
 import { EditorView, highlightSpecialChars, keymap, lineNumbers } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 import { type ReactNode, useEffect, useEffectEvent, useRef } from "react";
+import { flushSync } from "react-dom";
 import type { SingleProps } from "./control.ts";
 
 const LANGUAGES = { sql, json };
@@ -63,7 +64,8 @@ export default function Editor({
 }: SingleProps & { language: keyof typeof LANGUAGES }): ReactNode {
   const host = useRef<HTMLDivElement>(null);
   const view = useRef<EditorView>(undefined);
-  const report = useEffectEvent(onChange);
+  // Edits come from outside React's events, so it would put the render off, and a click could overtake it.
+  const report = useEffectEvent((changed: string) => flushSync(() => onChange(changed)));
   const initial = useEffectEvent(() => text);
 
   useEffect(() => {

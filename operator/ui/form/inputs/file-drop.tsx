@@ -7,6 +7,7 @@ import { messageOf } from "../../parts/states.tsx";
 import { Text } from "../../parts/text.tsx";
 import { size } from "../../text/amounts.ts";
 import { visible } from "../../text/visible.ts";
+import { useUnfinished } from "../unfinished.ts";
 import type { ListProps } from "./control.ts";
 
 /** Where files go, and how the form learns that one more (1) or one fewer (-1) is on its way. */
@@ -21,11 +22,15 @@ interface Transfer {
 /** What each id was uploaded from. It outlives a field that is hidden and shown again. */
 const uploaded = new Map<string, { name: string; size: number }>();
 
-export function FileDrop({ parameter: { multi }, control, texts, onChange }: ListProps): ReactNode {
+export function FileDrop({ parameter: { slug, multi }, control, texts, onChange }: ListProps): ReactNode {
   const { namespace, onBusy } = useContext(Uploads);
   const maxBytes = useRoute(ROUTES.me, {}).data?.maxFileBytes;
   const [transfers, setTransfers] = useState<Transfer[]>([]);
   const [problems, setProblems] = useState<string[]>([]);
+  useUnfinished(
+    slug,
+    problems.length > 0 ? "A file was not uploaded. Choose it again, or dismiss the message." : undefined,
+  );
   const [over, setOver] = useState(false);
   const active = useRef(new Set<AbortController>());
   useEffect(() => {
@@ -56,8 +61,9 @@ export function FileDrop({ parameter: { multi }, control, texts, onChange }: Lis
 
   async function take(files: File[]): Promise<void> {
     if (!multi && files.length > 1) return setProblems(["This takes one file. Drop one at a time."]);
+    if (files.length === 0) return;
     setProblems([]);
-    if (!multi && files.length > 0) active.current.forEach((stop) => stop.abort());
+    if (!multi) active.current.forEach((stop) => stop.abort());
     // They travel together, but join the list in the order in which they were chosen.
     onBusy(1);
     for (const pending of files.map(transfer)) {
@@ -113,6 +119,9 @@ export function FileDrop({ parameter: { multi }, control, texts, onChange }: Lis
       {problems.map((problem, index) => (
         <p key={index} className="problem" role="alert">
           <Text>{problem}</Text>
+          <button type="button" className="more" onClick={() => setProblems(problems.toSpliced(index, 1))}>
+            Dismiss
+          </button>
         </p>
       ))}
     </div>

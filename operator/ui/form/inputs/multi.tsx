@@ -1,5 +1,5 @@
 import { Plus, X } from "lucide-react";
-import { type KeyboardEvent, type ReactNode, useRef, useState } from "react";
+import { type ClipboardEvent, type KeyboardEvent, type ReactNode, useRef, useState } from "react";
 import { flushSync } from "react-dom";
 import type { ListProps } from "./control.ts";
 import { Single } from "./single.tsx";
@@ -15,7 +15,7 @@ export function Multi({ parameter, control, texts, onChange }: ListProps): React
 
   const add = (): void => {
     flushSync(() => {
-      setKeys([...keys, (keys.at(-1) ?? 0) + 1]);
+      setKeys([...keys, Math.max(0, ...keys) + 1]);
       onChange((before) => [...before, parameter.type === "boolean" ? "false" : ""]);
     });
     focus("input, textarea, .editor");
@@ -33,10 +33,30 @@ export function Multi({ parameter, control, texts, onChange }: ListProps): React
     add();
   };
 
+  // A column from a spreadsheet is several values. A text area can hold lines, so there they stay one.
+  const onPaste = (event: ClipboardEvent, index: number): void => {
+    const input = event.target;
+    const lines = event.clipboardData
+      .getData("text/plain")
+      .split(/\r\n?|\n/)
+      .filter((line) => line.trim() !== "");
+    if (lines.length < 2 || !(input instanceof HTMLInputElement) || input.selectionStart === null) return;
+    event.preventDefault();
+    event.stopPropagation();
+    const pasted = (
+      input.value.slice(0, input.selectionStart) +
+      lines.join("\n") +
+      input.value.slice(input.selectionEnd ?? 0)
+    ).split("\n");
+    const fresh = Math.max(...keys) + 1;
+    setKeys(keys.toSpliced(index + 1, 0, ...pasted.slice(1).map((_, at) => fresh + at)));
+    onChange((before) => before.toSpliced(index, 1, ...pasted));
+  };
+
   return (
     <div ref={box} className="multi" role="group" aria-label={label} onKeyDown={onKeyDown}>
       {texts.map((text, index) => (
-        <div className="item" key={keys[index]}>
+        <div className="item" key={keys[index]} onPasteCapture={(event) => onPaste(event, index)}>
           <Single
             parameter={parameter}
             control={{

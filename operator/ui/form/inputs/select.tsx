@@ -2,49 +2,54 @@ import { useCombobox } from "downshift";
 import { Check, ChevronDown, LoaderCircle, X } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { Text } from "../../parts/text.tsx";
-import { matcher } from "../../text/search.ts";
 import { clip, visible } from "../../text/visible.ts";
-import { toText } from "../draft.ts";
+import { labelsOf, namedBy, plainLabel, search } from "../choices.ts";
+import { useUnfinished } from "../unfinished.ts";
 import type { List } from "../use-lists.ts";
 import type { ListProps } from "./control.ts";
 
 const OPTIONS_SHOWN = 200;
 const { stateChangeTypes: change } = useCombobox;
 
-/** A list to pick one value from, or several. Typing narrows it. */
+/** A list to pick one value from, or several. Typing narrows it, and what is typed stays until it is picked or removed. */
 export function Select({ parameter, control, texts, onChange, list }: ListProps & { list: List }): ReactNode {
   const { multi } = parameter;
   const [query, setQuery] = useState<string>();
-  const labels = new Map(
-    list.state === "ready" ? list.options.map(({ label, value }) => [toText(parameter, value), label]) : [],
+  const labels = labelsOf(parameter, list.state === "ready" ? list.options : []);
+  const labelOf = (text: string): string => labels.get(text) ?? plainLabel(text);
+  const typed = query?.trim() ?? "";
+  const isPicked = !multi && texts[0] !== undefined && texts[0] === namedBy(labels, typed);
+  useUnfinished(
+    parameter.slug,
+    typed === "" || isPicked
+      ? undefined
+      : `"${clip(typed, 60)}" is typed but not picked. Pick an option, or remove the text.`,
   );
-  const labelOf = (text: string): string => clip(labels.get(text) || text || '""', 200);
-  const matches = matcher(query ?? "");
-  const found = [...labels.keys()].filter((text) => matches(labelOf(text)));
+  const found = search(labels, typed);
   const items = found.slice(0, OPTIONS_SHOWN);
   const toggle = (text: string): void =>
     onChange((before) => (before.includes(text) ? before.filter((one) => one !== text) : [...before, text]));
   const pick = (text: string | undefined): void => {
     if (text === undefined) return;
     setQuery(undefined);
-    if (multi) toggle(text);
-    else onChange(() => [text]);
+    if (!multi) onChange(() => [text]);
+    // Whoever types an option's name wants it in, also when it is in already.
+    else if (typed === "" || !texts.includes(text)) toggle(text);
   };
 
-  const { isOpen, highlightedIndex, getInputProps, getMenuProps, getItemProps } = useCombobox<string>({
+  const { isOpen, highlightedIndex, openMenu, getInputProps, getMenuProps, getItemProps } = useCombobox<string>({
     items,
     inputId: control.id,
     // Our handlers do the picking. Downshift tells of a pick in an effect, and loses one that another update overtakes.
     selectedItem: null,
     inputValue: query ?? (multi || texts[0] === undefined ? "" : visible(labelOf(texts[0]))),
     stateReducer(state, { type, changes }) {
-      if (type === change.InputChange) return { ...changes, highlightedIndex: 0 };
+      if (type === change.InputChange || type === change.FunctionOpenMenu) return { ...changes, highlightedIndex: 0 };
       const picked = type === change.ItemClick || type === change.InputKeyDownEnter;
       return picked && multi
         ? { ...changes, isOpen: state.isOpen, highlightedIndex: query ? -1 : state.highlightedIndex }
         : changes;
     },
-    onIsOpenChange: ({ isOpen: open }) => open || setQuery(undefined),
   });
 
   const input = getInputProps({
@@ -53,13 +58,25 @@ export function Select({ parameter, control, texts, onChange, list }: ListProps 
     onFocus: (event) => event.currentTarget.select(),
     onChange({ currentTarget: { value } }) {
       setQuery(value);
-      if (value === "" && !multi) onChange(() => []);
+      if (multi) return;
+      const named = namedBy(labels, value);
+      if (value.trim() === "") onChange(() => []);
+      else if (named !== undefined) onChange(() => [named]);
+    },
+    onBlur() {
+      if (typed === "" || isPicked) setQuery(undefined);
     },
     onKeyDown(event) {
       // Enter picks. One press too many must not start the task.
       if (event.key === "Enter") event.preventDefault();
       const picks = event.key === "Enter" || (event.key === "ArrowUp" && event.altKey);
-      if (picks && isOpen && !event.nativeEvent.isComposing) pick(items[highlightedIndex]);
+      if (picks && !event.nativeEvent.isComposing) {
+        // Someone may come back to text that they left, when the list has closed.
+        const picked = (isOpen ? items[highlightedIndex] : undefined) ?? namedBy(labels, typed);
+        if (picked === undefined && typed !== "" && !isOpen) openMenu();
+        pick(picked);
+      }
+      if (event.key === "Escape") setQuery(undefined);
       if (event.key === "Backspace" && multi && !query) onChange((before) => before.slice(0, -1));
     },
   });

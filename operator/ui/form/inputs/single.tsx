@@ -1,7 +1,6 @@
-import { lazy, type ReactNode, Suspense } from "react";
-import { fromNative } from "../../../json/exact.ts";
+import { type ClipboardEvent, lazy, type ReactNode, Suspense } from "react";
+import { flushSync } from "react-dom";
 import { isText } from "../../../params/types.ts";
-import { toText } from "../draft.ts";
 import type { SingleProps } from "./control.ts";
 import { DateInput } from "./date.tsx";
 
@@ -27,7 +26,7 @@ export function Single(props: SingleProps): ReactNode {
   if (type === "date" || type === "datetime") return <DateInput {...props} />;
   if ((type === "sql" || type === "json") && !secret) {
     return (
-      <Suspense fallback={<div className="editor" />}>
+      <Suspense fallback={<div className="editor plain">{text}</div>}>
         <Editor {...props} language={type} />
       </Suspense>
     );
@@ -36,7 +35,8 @@ export function Single(props: SingleProps): ReactNode {
     ...control,
     value: text,
     spellCheck: !secret && type === "longtext",
-    autoComplete: "off",
+    // Browsers ignore "off" on a password, and would fill in a saved one behind the dots.
+    autoComplete: secret ? "new-password" : "off",
     onChange: (event: { target: { value: string } }) => onChange(event.target.value),
   };
   // A one-line input would drop the line breaks of a value that came from a link or an earlier run.
@@ -44,13 +44,23 @@ export function Single(props: SingleProps): ReactNode {
     return <textarea {...shared} rows={4} className={secret ? "masked" : undefined} />;
   }
   // Not type="number", which rounds past 2^53 and drops what it cannot read.
-  const fallback = isText(type) || parameter.multi ? undefined : toText(parameter, fromNative(parameter.default));
   return (
     <input
       {...shared}
       type={secret ? "password" : "text"}
+      onPaste={secret ? (event) => pasteLines(event, onChange) : undefined}
       className={isText(type) ? undefined : "short"}
-      placeholder={fallback || (type === "integer" ? "Whole number" : type === "float" ? "Number" : undefined)}
+      placeholder={type === "integer" ? "Whole number" : type === "float" ? "Number" : undefined}
     />
   );
+}
+
+/** A line turns pasted line breaks into spaces, which nobody can see behind dots. Kept, they make it a text area. */
+function pasteLines(event: ClipboardEvent<HTMLInputElement>, onChange: (text: string) => void): void {
+  const pasted = event.clipboardData.getData("text/plain");
+  if (!/[\r\n]/.test(pasted.replace(/[\r\n]+$/, ""))) return;
+  event.preventDefault();
+  const { id, value, selectionStart, selectionEnd } = event.currentTarget;
+  flushSync(() => onChange(value.slice(0, selectionStart ?? 0) + pasted + value.slice(selectionEnd ?? 0)));
+  document.getElementById(id)?.focus();
 }

@@ -1,15 +1,15 @@
 // With no registry to pull from, the images that builds and examples start from are made of Debian's packages.
 import { existsSync, realpathSync } from "node:fs";
-import { appendFile, chmod, copyFile, cp, mkdir, readFile, symlink, writeFile } from "node:fs/promises";
+import { chmod, copyFile, cp, mkdir, readFile, rm, symlink, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { fingerprint } from "../../fingerprint.ts";
 import { findProgram, run } from "../../process.ts";
 import { step } from "../../progress.ts";
+import { NODE_RELEASE, PYTHON_SUITE, PYTHON_VERSION, shippedNode } from "../../runtimes.ts";
 import { buildah, loadImage } from "./buildah.ts";
 import { sandboxImage } from "./configuration.ts";
 
-const packages = ["bash", "ca-certificates", "curl", "jq", "libatomic1", "python3", "python3-pip", "python-is-python3"];
-const trusted = "/etc/ssl/certs/machine.pem";
+const trusted = "/root/authorities.pem";
 const authorities = ["/etc/ssl/certs/ca-certificates.crt", process.env.NODE_EXTRA_CA_CERTS ?? ""].filter(existsSync);
 
 async function makeImage(image: string, settings: string[], fill: (root: string) => Promise<void>): Promise<void> {
@@ -50,40 +50,68 @@ export async function loadSmallImages(): Promise<void> {
   }
 }
 
+/** A minimal Debian. Only root's package managers are told of this machine's authorities, so no task can rely on them. */
+async function addDebian(root: string, suite: string, packages: string[]): Promise<void> {
+  const lean = ["doc", "man", "locale"].map((folder) => `--dpkgopt=path-exclude=/usr/share/${folder}/*`);
+  const include = `--include=${packages.join(",")}`;
+  await run("mmdebstrap", ["--variant=apt", include, "--dpkgopt=force-unsafe-io", ...lean, suite, root]);
+  await chmod(root, 0o755);
+  await writeFile(join(root, trusted), await Promise.all(authorities.map((file) => readFile(file))));
+}
+
+/** Like node:*-slim, it has a user `node`, and no Python, curl, jq, ca-certificates or LANG. */
 async function addNode(root: string): Promise<void> {
+  await addDebian(root, "bookworm", ["libatomic1", "tzdata"]);
   const npm = dirname(dirname(realpathSync(findProgram("npm") ?? "npm")));
-  await copyFile(process.execPath, join(root, "usr/local/bin/node"));
+  await copyFile(join(await shippedNode(), "node"), join(root, "usr/local/bin/node"));
   await cp(npm, join(root, "usr/local/lib/node_modules/npm"), { recursive: true, dereference: true });
   for (const name of ["npm", "npx"]) {
     await symlink(`../lib/node_modules/npm/bin/${name}-cli.js`, join(root, "usr/local/bin", name));
   }
-  await run("chroot", [root, "useradd", "--create-home", "--uid=1000", "node"]);
+  await run("chroot", [root, "useradd", "--create-home", "--shell=/bin/bash", "--uid=1000", "node"]);
+  const registry = (await run("npm", ["config", "get", "registry"])).trim();
+  await writeFile(join(root, "root/.npmrc"), `registry=${registry}\ncafile=${trusted}\nprefer-offline=true\n`);
+}
+
+/** Like python:*-slim, it has no user 1000, Node, curl, LANG or bytecode, and no library but pip. */
+async function addPython(root: string): Promise<void> {
+  await addDebian(root, PYTHON_SUITE, ["ca-certificates", "netbase", "tzdata", "python3-venv"]);
+  // What Debian's Python has and the official one lacks.
+  for (const file of [`usr/lib/python${PYTHON_VERSION}/EXTERNALLY-MANAGED`, "usr/bin/python3", "etc/mime.types"]) {
+    await rm(join(root, file));
+  }
+  for (const name of ["python", "python3"]) {
+    await symlink(`/usr/bin/python${PYTHON_VERSION}`, join(root, "usr/local/bin", name));
+  }
+  const installPip =
+    'set -- /usr/share/python-wheels/pip-*.whl; /usr/local/bin/python3 "$1/pip" install --no-index "$1"';
+  await run("chroot", [root, "env", "--ignore-environment", "sh", "-c", installPip]);
+  await run("find", [join(root, "usr"), "-name", "*.pyc", "-delete"]);
+  await mkdir(join(root, "root/.pip"));
+  await writeFile(join(root, "root/.pip/pip.conf"), `[global]\ncert = ${trusted}\n`);
 }
 
 export function baseVersion(): string {
-  return fingerprint([packages, process.version], authorities);
+  return fingerprint([NODE_RELEASE, PYTHON_VERSION], [import.meta.filename, ...authorities]);
 }
 
-/** Stands in for the official slim images of Node and Python: Debian, with this machine's Node and registry settings. */
-export async function ensureBaseImage(): Promise<string> {
-  const image = `localhost/airstrip-base:${baseVersion()}`;
+async function ensureBaseImage(command: string, fill: (root: string) => Promise<void>): Promise<string> {
+  const image = `localhost/airstrip-base-${command}:${baseVersion()}`;
   if ((await buildah("images", "--format={{.Name}}:{{.Tag}}")).split("\n").includes(image)) return image;
-  const env = {
-    NODE_EXTRA_CA_CERTS: trusted,
-    PIP_CERT: trusted,
-    PIP_BREAK_SYSTEM_PACKAGES: "1",
-    npm_config_registry: (await run("npm", ["config", "get", "registry"])).trim(),
-    npm_config_prefer_offline: "true",
-  };
-  const settings = Object.entries(env).map(([name, value]) => `--env=${name}=${value}`);
-  await step("Making a base image from Debian's packages (once per machine)", () =>
-    makeImage(image, settings, async (root) => {
-      const lean = ["doc", "man", "locale"].map((folder) => `--dpkgopt=path-exclude=/usr/share/${folder}/*`);
-      await run("mmdebstrap", ["--variant=apt", `--include=${packages.join(",")}`, ...lean, "bookworm", root]);
-      await chmod(root, 0o755);
-      await addNode(root);
-      for (const file of authorities) await appendFile(join(root, trusted), await readFile(file));
-    }),
+  await step(`Making a base image for ${command} from Debian's packages (once per machine)`, () =>
+    makeImage(image, [`--cmd=${command}`], fill),
   );
   return image;
+}
+
+/**
+ * Stand-ins for the official slim images, as the Dockerfile's build arguments. Whatever they have beyond those images
+ * can hide a fault, so add it to the Dockerfile instead.
+ */
+export async function ensureBaseImages(): Promise<{ BASE_IMAGE: string; PYTHON_IMAGE: string }> {
+  const [BASE_IMAGE, PYTHON_IMAGE] = await Promise.all([
+    ensureBaseImage("node", addNode),
+    ensureBaseImage("python3", addPython),
+  ]);
+  return { BASE_IMAGE, PYTHON_IMAGE };
 }

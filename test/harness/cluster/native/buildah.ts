@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { mkdir, mkdtemp, rm, symlink } from "node:fs/promises";
+import { mkdir, mkdtemp, rm, symlink, writeFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { cache } from "../../paths.ts";
@@ -7,7 +7,8 @@ import { attempt, run } from "../../process.ts";
 import { buildFlags, type ImageBuild } from "../cluster.ts";
 import { onNode, state } from "./state.ts";
 
-const storage = ["--root", join(cache, "images"), "--runroot", "/run/airstrip-images"];
+const [root, runRoot] = [join(cache, "images"), "/run/airstrip-images"];
+const storage = ["--root", root, "--runroot", runRoot];
 
 export function buildah(...args: string[]): Promise<string> {
   return run("buildah", [...storage, ...args]);
@@ -54,4 +55,15 @@ export async function loadImage(image: string): Promise<void> {
 
 export async function forgetImages(images: string[]): Promise<void> {
   await attempt("buildah", [...storage, "rmi", ...images]);
+}
+
+/** The variables with which a plain `buildah` has the same images and builds in the same way. */
+export async function buildahSettings(): Promise<Record<string, string>> {
+  const driver = (await buildah("info", "--format={{.store.GraphDriverName}}")).trim();
+  const file = join(cache, "storage.conf");
+  await writeFile(
+    file,
+    `[storage]\ndriver = "${driver}"\ngraphroot = ${JSON.stringify(root)}\nrunroot = "${runRoot}"\n`,
+  );
+  return { CONTAINERS_STORAGE_CONF: file, BUILDAH_ISOLATION: "chroot" };
 }

@@ -2,20 +2,21 @@
 import { spawn } from "node:child_process";
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, rmdirSync, writeFileSync } from "node:fs";
 import { mkdir, rm, symlink, writeFile } from "node:fs/promises";
-import { delimiter, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { build } from "esbuild";
-import { eventually, Hopeless } from "../../eventually.ts";
+import { eventually, eventuallyPasses, Hopeless } from "../../eventually.ts";
 import { ensurePackages } from "../../packages.ts";
 import { run } from "../../process.ts";
 import { step } from "../../progress.ts";
+import { Unsupported } from "../../unsupported.ts";
 import type { Cluster } from "../cluster.ts";
 import { buildPrograms } from "../programs.ts";
 import { withLoopbackPort } from "../relay.ts";
-import { baseVersion, ensureBaseImage, loadSmallImages } from "./base-images.ts";
+import { baseVersion, ensureBaseImages, loadSmallImages } from "./base-images.ts";
 import { buildImage, forgetImages, loadImage } from "./buildah.ts";
 import { configurationFiles } from "./configuration.ts";
 import { writeCredentials } from "./credentials.ts";
-import { nodePid, nodeProgram, onNode, pidFile, runningPid, state } from "./state.ts";
+import { NAMESPACES, nodePid, nodeProgram, onNode, pidFile, runningPid, searchPath, state } from "./state.ts";
 
 const packages = [
   ...["runc", "containernetworking-plugins", "iproute2", "iptables", "conntrack", "dnsmasq-base", "openssl"],
@@ -38,13 +39,9 @@ async function start(programs: string): Promise<void> {
   await withLoopbackPort(async (port, descriptor) => {
     await writeCredentials(state, port);
     const log = openSync(join(state, "node.log"), "a");
-    const namespaces = ["--mount", "--net", "--pid", "--fork", "--kill-child", "--mount-proc"];
-    // Process 1 is bash, since it has to reap orphans. When it dies, the kernel ends all the others.
-    const init = ["bash", "-c", '"$@" & wait $!', "init", process.execPath, nodeProgram];
-    const PATH = [programs, "/usr/sbin", "/usr/bin", "/sbin", "/bin"].join(delimiter);
-    const child = spawn("unshare", [...namespaces, ...init], {
+    const child = spawn("unshare", [...NAMESPACES, process.execPath, nodeProgram], {
       cwd: state,
-      env: { PATH, HOME: state, KUBECONFIG: join(state, "kubeconfig") },
+      env: { PATH: searchPath(programs), HOME: state, KUBECONFIG: join(state, "kubeconfig") },
       detached: true,
       stdio: ["ignore", log, log, descriptor],
     });
@@ -57,7 +54,7 @@ async function start(programs: string): Promise<void> {
 async function waitUntilReady(programs: string): Promise<void> {
   const kubectl = (...args: string[]): Promise<string> =>
     run(join(programs, "kubectl"), ["--kubeconfig", kubeconfig, "--request-timeout=10s", ...args]);
-  await eventually(
+  await eventuallyPasses(
     async () => {
       if (runningPid() === undefined) {
         throw new Hopeless(`The cluster stopped:\n${readFileSync(join(state, "node.log"), "utf8")}`);
@@ -82,7 +79,7 @@ async function removeLeftovers(): Promise<void> {
   if (!existsSync(state)) return;
   const hierarchies = [".", ...readdirSync("/sys/fs/cgroup")];
   for (const folder of hierarchies.map((name) => join("/sys/fs/cgroup", name, "kubepods"))) {
-    await eventually(() => void (existsSync(folder) && removeTree(folder)), { timeout: 30_000 });
+    await eventuallyPasses(() => void (existsSync(folder) && removeTree(folder)), { timeout: 30_000 });
   }
   await rm(state, { recursive: true, force: true, maxRetries: 10 });
 }
@@ -95,7 +92,9 @@ export const nativeCluster: Cluster = {
   nodePid: () => Promise.resolve(nodePid()),
   async up() {
     if (process.platform !== "linux" || process.getuid?.() !== 0) {
-      throw new Error("A local cluster needs Docker or Podman, or else root on Linux. Start one of them, or use sudo.");
+      throw new Unsupported(
+        "A local cluster needs Docker or Podman, or else root on Linux. Start one of them, or use sudo.",
+      );
     }
     const programs = join(state, "bin");
     const ready = join(state, "ready");
@@ -121,8 +120,7 @@ export const nativeCluster: Cluster = {
     await onNode(["bash", "-c", 'kill -KILL "$1"', "kill", readFileSync(join(state, "kube-apiserver.pid"), "utf8")]);
   },
   async build(build) {
-    const base = await ensureBaseImage();
-    await buildImage(build, { BASE_IMAGE: base, PYTHON_IMAGE: base });
+    await buildImage(build, await ensureBaseImages());
     await loadImage(build.image);
   },
 };

@@ -6,10 +6,25 @@ export const apiServiceAddress = "10.96.0.1";
 export const apiPort = 6443;
 export const sandboxImage = "localhost/pause:1";
 const serviceRange = "10.96.0.0/16";
-const podRange = "10.244.0.0/22";
+const allPodsRange = "10.244.0.0/16";
+
+export interface NodePlace {
+  name: string;
+  address: string;
+  podRange: string;
+}
+
+/** The first node, at 0, also has the control plane. */
+export function nodeAt(index: number): NodePlace {
+  return {
+    name: `node${index ? `-${index}` : ""}`,
+    address: `10.250.0.${index + 1}`,
+    podRange: `10.244.${4 * index}.0/22`,
+  };
+}
 
 /** The components' configuration files, by their path in the state folder. */
-export function configurationFiles(state: string): Record<string, string> {
+export function configurationFiles(state: string, { address, podRange } = nodeAt(0)): Record<string, string> {
   return {
     "resolv.conf": "nameserver 127.0.0.1\n",
     "cni/10-pods.conflist": JSON.stringify({
@@ -50,14 +65,18 @@ export function configurationFiles(state: string): Record<string, string> {
       // There is no registry to pull a collected image from again.
       imageGCHighThresholdPercent: 100,
       evictionHard: { "nodefs.available": "0%", "imagefs.available": "0%" },
+      // The machine has one tree of cgroups, and a kubelet that manages it kills the pods there that it does not know.
+      ...(address !== nodeAddress && { cgroupsPerQOS: false, enforceNodeAllocatable: [] }),
       ...kubeletTuning,
+      // Otherwise an image that was also pulled from a test's registry is pulled again under its local name.
+      imagePullCredentialsVerificationPolicy: "NeverVerify",
     }),
   };
 }
 
 type Flags = Record<string, string | number | boolean>;
 
-function command(program: string, flags: Flags): string[] {
+export function command(program: string, flags: Flags): string[] {
   return [
     program,
     ...Object.entries(flags).map(([name, value]) => (value === true ? `--${name}` : `--${name}=${value}`)),
@@ -90,6 +109,14 @@ export const foundation = {
   }),
 };
 
+export function nodePrograms({ name, address }: NodePlace): Record<string, string[]> {
+  const own = { kubeconfig: "kubeconfig", "hostname-override": name };
+  return {
+    kubelet: command("kubelet", { ...own, config: "kubelet.json", "node-ip": address }),
+    "kube-proxy": command("kube-proxy", { ...own, "cluster-cidr": allPodsRange, "conntrack-max-per-core": 0 }),
+  };
+}
+
 /** What starts once the API server answers. */
 export const dependents = {
   "kube-controller-manager": command("kube-controller-manager", {
@@ -98,18 +125,7 @@ export const dependents = {
     "root-ca-file": "ca.crt",
   }),
   "kube-scheduler": command("kube-scheduler", client),
-  kubelet: command("kubelet", {
-    config: "kubelet.json",
-    kubeconfig: "kubeconfig",
-    "node-ip": nodeAddress,
-    "hostname-override": "node",
-  }),
-  "kube-proxy": command("kube-proxy", {
-    kubeconfig: "kubeconfig",
-    "hostname-override": "node",
-    "cluster-cidr": podRange,
-    "conntrack-max-per-core": 0,
-  }),
+  ...nodePrograms(nodeAt(0)),
   dnsmasq: command("dnsmasq", {
     "keep-in-foreground": true,
     "conf-file": "/dev/null",

@@ -1,7 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
-import { nodeAddress } from "./configuration.ts";
 
 // The kubelet insists on these values, which are machine-wide. It is shown copies that have them already.
 const kernelSettings = {
@@ -14,9 +13,9 @@ const kernelSettings = {
 };
 
 const mount = (...args: string[]): void => void execFileSync("mount", args);
-const ip = (words: string): void => void execFileSync("ip", words.split(" "));
+export const ip = (words: string): void => void execFileSync("ip", words.split(" "));
 
-/** Furnishes fresh mount and network namespaces, so that the node leaves the machine's own files alone. */
+/** Furnishes fresh namespaces, so that the node leaves the machine's own files alone. */
 export function isolate(): void {
   mount("-t", "tmpfs", "tmpfs", "/run");
   for (const folder of ["lib", "log"]) {
@@ -30,12 +29,5 @@ export function isolate(): void {
     mount("--bind", copy, `/proc/sys/${setting}`);
   }
   mount("--make-rshared", "/");
-
-  ip("link set lo up");
-  ip("link add node0 type bridge");
-  ip(`address add ${nodeAddress}/24 dev node0`);
-  ip("link set node0 up");
-  // Service addresses need some route to be translated on. This one leads nowhere.
-  ip("route add default dev node0");
   writeFileSync("/proc/sys/net/ipv4/ip_forward", "1");
 }

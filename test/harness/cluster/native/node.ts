@@ -1,22 +1,12 @@
 // The node's main program. It runs in the cluster's namespaces, in the state folder, and keeps each component running.
-import { type ChildProcess, spawn } from "node:child_process";
-import { closeSync, mkdirSync, openSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { isIP } from "node:net";
-import { createInterface } from "node:readline";
 import { eventually } from "../../eventually.ts";
 import { run } from "../../process.ts";
 import { relayInheritedPort } from "../relay.ts";
-import { apiPort, dependents, foundation } from "./configuration.ts";
-import { isolate } from "./isolation.ts";
-
-function supervise(name: string, [program = "", ...args]: string[], onLine?: (line: string) => void): void {
-  const log = openSync(`${name}.log`, "a");
-  const child: ChildProcess = spawn(program, args, { stdio: ["ignore", onLine ? "pipe" : log, log] });
-  closeSync(log);
-  writeFileSync(`${name}.pid`, String(child.pid));
-  if (onLine && child.stdout) createInterface(child.stdout).on("line", onLine);
-  child.on("exit", () => setTimeout(supervise, 500, name, [program, ...args], onLine));
-}
+import { apiPort, dependents, foundation, nodeAddress } from "./configuration.ts";
+import { ip, isolate } from "./isolation.ts";
+import { supervise } from "./supervise.ts";
 
 /** Keeps a hosts file for each Service, which dnsmasq serves as the cluster's DNS. */
 function publishServiceNames(): void {
@@ -31,6 +21,12 @@ function publishServiceNames(): void {
 }
 
 isolate();
+ip("link set lo up");
+ip("link add node0 type bridge");
+ip(`address add ${nodeAddress}/24 dev node0`);
+ip("link set node0 up");
+// Service addresses need some route to be translated on. This one leads nowhere.
+ip("route add default dev node0");
 relayInheritedPort("127.0.0.1", apiPort);
 for (const [name, command] of Object.entries(foundation)) supervise(name, command);
 await eventually(() => run("kubectl", ["get", "--raw", "/readyz"]), { interval: 500 });

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { cache } from "../../paths.ts";
 import { run } from "../../process.ts";
 
@@ -7,6 +7,16 @@ import { run } from "../../process.ts";
 export const state = join(cache, "cluster");
 export const pidFile = join(state, "pid");
 export const nodeProgram = join(state, "node.mjs");
+
+/** What `unshare` takes before a node's program. Process 1 is bash, which reaps orphans. When it dies, all the others do. */
+export const NAMESPACES = [
+  ...["--mount", "--net", "--pid", "--fork", "--kill-child", "--mount-proc"],
+  ...["bash", "-c", '"$@" & wait $!', "init"],
+];
+
+export function searchPath(programs: string): string {
+  return [programs, "/usr/sbin", "/usr/bin", "/sbin", "/bin"].join(delimiter);
+}
 
 /** The process that holds the cluster's namespaces, if it is alive. */
 export function runningPid(): number | undefined {
@@ -25,8 +35,8 @@ export function nodePid(): number {
   return pid;
 }
 
-export function onNode(command: string[]): Promise<string> {
-  const namespaces = `/proc/${nodePid()}/ns`;
+export function onNode(command: string[], pid = nodePid()): Promise<string> {
+  const namespaces = `/proc/${pid}/ns`;
   const enter = [`--mount=${namespaces}/mnt`, `--net=${namespaces}/net`, `--pid=${namespaces}/pid_for_children`];
   return run("nsenter", [...enter, ...command], { env: { PATH: `${join(state, "bin")}:${process.env.PATH}` } });
 }

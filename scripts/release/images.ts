@@ -1,0 +1,39 @@
+import { randomUUID } from "node:crypto";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { OUT, type Release } from "./release.ts";
+
+export const ENGINES = ["docker", "podman", "buildah"];
+const TARGETS = ["operator", "shell", "node", "python"] as const;
+
+/** Each is REPOSITORY:TAG@DIGEST, so that a tag that is pushed again changes no install. */
+export type Images = Record<(typeof TARGETS)[number], string>;
+
+export async function pushImages(release: Release): Promise<Images> {
+  const { engine, platform, buildArg } = release.options;
+  const images: Partial<Images> = {};
+  for (const target of TARGETS) {
+    const name = `${release.repository}:${release.version}${target === "operator" ? "" : `-${target}`}`;
+    const flags = [`--platform=${platform}`, `--target=${target}`, ...buildArg.map((one) => `--build-arg=${one}`)];
+    const push = engine === "docker" ? byBuildx : byManifestList;
+    images[target] = `${name}@${await push(release, name, flags, join(OUT, `${target}.pushed`))}`;
+  }
+  return images as Images;
+}
+
+async function byBuildx(release: Release, name: string, flags: string[], file: string): Promise<string> {
+  await release.run(["docker", "buildx", "build", ...flags, `--tag=${name}`, "--push", `--metadata-file=${file}`, "."]);
+  return release.digestFrom(
+    async () => (JSON.parse(await readFile(file, "utf8")) as Record<string, string>)["containerimage.digest"],
+  );
+}
+
+async function byManifestList(release: Release, name: string, flags: string[], file: string): Promise<string> {
+  const { engine } = release.options;
+  // A list that exists would be added to.
+  const list = `localhost/airstrip-release-${randomUUID()}`;
+  await release.run([engine, "build", "--layers", ...flags, `--manifest=${list}`, "."]);
+  const pushFlags = ["--all", "--rm", `--digestfile=${file}`, ...(release.isPlainHttp ? ["--tls-verify=false"] : [])];
+  await release.run([engine, "manifest", "push", ...pushFlags, list, `docker://${name}`]);
+  return release.digestFrom(() => readFile(file, "utf8"));
+}
