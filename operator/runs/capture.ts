@@ -197,6 +197,8 @@ export class Capture {
       startedAt,
       noticedAt,
       nodeAhead,
+      // A launcher delivers its own copy.
+      mayDrain: () => !nonce && !signal.aborted,
       maxLineBytes: settings.limits.commandBytes + LINE_OVERHEAD_BYTES,
       longLines: totals.longLines,
       onLine: (line) => signal.aborted || reading.line(line),

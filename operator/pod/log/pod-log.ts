@@ -24,6 +24,8 @@ export interface PodLogOptions extends CursorStart, Pick<LogRequest, "longLines"
   nodeAhead?: number;
   /** Takes the place of the first request. */
   early?: EarlyStream;
+  /** Whether a long log's stream is worth reading to its end once the container has ended. */
+  mayDrain?: () => boolean;
   maxLineBytes: number;
   /** Gets each line once, in order. The line's buffer is valid only during the call. */
   onLine: (line: LogLine) => void;
@@ -44,8 +46,11 @@ const SLOWEST_PROBE_MS = 20_000;
 const LAST_READ_MS = 30_000;
 /** The kubelet ends a stream up to a second after its container. */
 const LINGER_MS = 2000;
-/** A busy one takes longer, which is worth waiting for when the stream alone can prove the log. */
+/** A busy one takes longer, which is worth waiting for when the stream alone can prove the log, or has lines of it. */
 const ONLY_STREAM_MS = 5000;
+/** A stream that has brought this much may be far behind, in a file that has rotated and that no new request can reach. */
+const LONG_LOG_BYTES = 64 * 1024;
+const DRAIN_MS = 60_000;
 
 /** Reads one container's log, through cut, silent and rotated streams, with no line repeated. */
 export class PodLog {
@@ -55,6 +60,7 @@ export class PodLog {
   private turnLines: TurnLines | undefined;
   /** The time of the latest line that was another run's. */
   private skippedUntil = "";
+  private bytes = 0;
 
   constructor(
     private readonly client: Client,
@@ -140,12 +146,14 @@ export class PodLog {
     const sinceTime = this.cursor.sinceTime();
     const [pass, stream] = [new AbortController(), new AbortController()];
     let fromStart = false;
+    let left: { cut: NodeJS.Timeout; at: number } | undefined;
     const leave = (): void => {
       // A container's exit can reach us before its only line does, which this stream alone could prove.
-      const isNeeded = fromStart && beginning.needsStream(Date.now());
+      const isNeeded = (fromStart && beginning.needsStream(Date.now())) || this.drains();
       // Cutting the stream costs its connection, and the next run a TLS handshake. But a reused pod's does not end.
       const linger = this.turnLines ? 0 : LINGER_MS;
-      setTimeout(() => stream.abort(), isNeeded ? ONLY_STREAM_MS : linger).unref();
+      const cut = setTimeout(() => stream.abort(), isNeeded ? ONLY_STREAM_MS : linger).unref();
+      left = { cut, at: performance.now() };
       if (!isNeeded) pass.abort();
     };
     signal.addEventListener("abort", leave);
@@ -157,7 +165,12 @@ export class PodLog {
       opened: early?.body,
       onAttach: () => (fromStart = beginning.isInTime(early?.openedAt ?? Date.now())),
       onBegin: (timestamp) => pass.signal.aborted || beginning.sighted(timestamp, fromStart),
-      onLine: (line) => pass.signal.aborted || accept(line),
+      onLine: (line) => {
+        if (pass.signal.aborted) return;
+        accept(line);
+        this.bytes += line.length;
+        if (left && this.drains() && performance.now() - left.at < DRAIN_MS) left.cut.refresh();
+      },
     });
     try {
       const over = Promise.race([reading, once(pass.signal, "abort")]);
@@ -170,6 +183,10 @@ export class PodLog {
       pass.abort();
       if (!signal.aborted) stream.abort();
     }
+  }
+
+  private drains(): boolean {
+    return this.bytes > LONG_LOG_BYTES && this.options.mayDrain?.() === true;
   }
 
   /** The stream has no heartbeat. It is dead when the log's last line is one that it has failed to bring. */

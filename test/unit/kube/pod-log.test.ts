@@ -35,6 +35,23 @@ test("a stream that is left and does not end is cut", async () => {
   expect(responses[0].writableEnded).toBe(false);
 });
 
+test("a long log's stream is read to its end after the container's, since the rest may have rotated away", async () => {
+  const rows = Array.from({ length: 200 }, (_, at) => String(at).padStart(1000, "0"));
+  const responses = [];
+  const { client } = await serve((response, { url }) =>
+    url.includes("follow=true")
+      ? responses.push(response) && response.write(rows.slice(0, 100).map(line).join(""))
+      : response.end(),
+  );
+  const [ended, lines] = [new AbortController(), []];
+  const onLine = ({ text }) => lines.push(text.toString()) === 100 && ended.abort();
+  ended.signal.onabort = () => setTimeout(() => responses[0].end(rows.slice(100).map(line).join("")), 50);
+  const log = new PodLog(client, { pod, startedAt: Date.now(), maxLineBytes: 2000, onLine, mayDrain: () => true });
+  await log.follow(ended.signal);
+  expect(await log.finish(Date.now(), new AbortController().signal)).toEqual({ kind: "rotated" });
+  expect(lines).toEqual(rows);
+});
+
 describe("a container that ran for 20 s, and had ended before we heard of its start", () => {
   const startedAt = Date.now() - 60_000;
   const lineAt = (seconds, text) => `${new Date(startedAt + seconds * 1000).toISOString()} ${text}\n`;
