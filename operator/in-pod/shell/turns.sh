@@ -1,9 +1,11 @@
 # shellcheck shell=sh disable=SC2086
 # A reused pod serves its runs in turns. After each, it must be as the first one found it.
 
-# What is in the folders where programs leave things. A recent file comes with its digest.
+# What is in the folders where programs leave things. `cp -p` keeps a file's old time, but not that of its inode.
+# Those times are whole seconds, so a recent file comes with its digest too.
 _shared_files() {
-  find /tmp /var/tmp /dev/shm ${_tmp:+"$_tmp"} ${_home:+"$_home"} -print -type f -newer "$_stamp" -exec sha256sum {} +
+  find /tmp /var/tmp /dev/shm ${_tmp:+"$_tmp"} ${_home:+"$_home"} -print \
+    -type f -exec stat -c '%s %Y %Z' {} + -newer "$_stamp" -exec sha256sum {} +
 } 2>/dev/null
 
 _begin_turns() {
@@ -13,7 +15,7 @@ _begin_turns() {
   _make_work_folder
   _stamp=$_work
   # Without these there is no telling what a run has left, so the pod serves one. BusyBox compares whole seconds.
-  if [ "$_stamp" ] && _has find setsid && touch -d "@$(($(date +%s) - 1))" "$_stamp" 2>/dev/null; then
+  if [ "$_stamp" ] && _has find setsid stat && touch -d "@$(($(date +%s) - 1))" "$_stamp" 2>/dev/null; then
     _files=$(_shared_files)
   else _runs=1; fi
 }

@@ -105,11 +105,14 @@ describe.concurrent.for([
     expect(turns.map(({ closing }) => closing.again)).toEqual([true, undefined]);
   });
 
-  test("is retired by a run that changes a file in the image's home folder", async ({ onTestFinished }) => {
+  test.for([
+    ["writes", "echo 2 >~/settings"],
+    ["restores", 'old=$(mktemp); echo 2 >"$old"; touch -d 2002-01-01 "$old"; cp -p "$old" ~/settings'],
+  ])("is retired by a run that %s a file in the image's home folder", async ([, script], { onTestFinished }) => {
     const HOME = mkdtempSync(join(cache, "home-"));
     onTestFinished(() => rmSync(HOME, { recursive: true }));
-    await run("sh", ["-c", "echo 1 >settings"], { cwd: HOME });
-    const turns = await serve(kind, PATH, ["cat ~/settings", "echo 2 >~/settings", "true"], { env: { HOME } });
+    await run("sh", ["-c", "echo 1 >settings; touch -d 2001-01-01 settings"], { cwd: HOME });
+    const turns = await serve(kind, PATH, ["cat ~/settings", script, "true"], { env: { HOME } });
     expect(turns.map(({ lines, closing }) => [lines, closing.again])).toEqual([
       [["1"], true],
       [[], undefined],
