@@ -44,6 +44,7 @@ test.concurrent("the tutorial works as it is written, and prints what it shows",
       printed = stdout;
     }
   }
+  expect((await type("airstrip describe refund@latest")).stdout).toMatch(/\(sheet\) = "upl\w+" \(orders\.csv\)/);
 });
 
 test.concurrent("the README's console lines work when they are pasted together", async () => {

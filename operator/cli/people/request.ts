@@ -14,8 +14,8 @@ export async function showRequest(remote: Remote, run: RunView): Promise<void> {
   note(`${runner ?? (trigger ? `The ${origin} ${trigger}` : "A manifest")} asks to run ${task}.`, "bold");
   if (request?.reason) note(`Reason: ${request.reason}`);
   const parameters = (await remote.task(task ?? "").catch(() => undefined))?.parameters;
-  for (const line of valueLines(await remote.server.call(ROUTES.getRunParams, run), run, parameters))
-    note(`  ${line}`, "bold");
+  const given = await remote.server.call(ROUTES.getRunParams, run);
+  for (const line of await valueLines(remote, run, given, parameters)) note(`  ${line}`, "bold");
   if (!request?.preview) return;
 
   const preview = await remote.server.call(ROUTES.getRun, remote.at(request.preview.name)).catch(() => undefined);

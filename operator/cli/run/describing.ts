@@ -140,7 +140,13 @@ async function runFacts(remote: Remote, run: RunView | RunbookRunView): Promise<
       ({ slug, state, taskRun, message }) => `${slug}: ${[state, taskRun, message].filter(Boolean).join("; ")}`,
     );
     const parameters = (await findRunbook(remote, run.runbook).catch(() => undefined))?.parameters;
-    return { Run: name, Runbook: run.runbook, ...common, Values: valueLines(run, run, parameters), Blocks };
+    return {
+      Run: name,
+      Runbook: run.runbook,
+      ...common,
+      Values: await valueLines(remote, run, run, parameters),
+      Blocks,
+    };
   }
   // Only the server knows the defaults that the run took, and the rest is worth showing without them.
   const given = await remote.server.call(ROUTES.getRunParams, run).catch(() => run);
@@ -154,7 +160,7 @@ async function runFacts(remote: Remote, run: RunView | RunbookRunView): Promise<
     [approval?.decision === "reject" ? "Rejected by" : "Approved by"]: approval?.by,
     "Cached from": run.cachedFrom,
     Output: run.startedAt && `${run.outputBytes} bytes${complete?.status === "True" ? "" : `; ${complete?.message}`}`,
-    Values: valueLines(given, run, parameters),
+    Values: await valueLines(remote, run, given, parameters),
     Attempts: run.attempts.map(
       (one, index) => `${index + 1}: pod ${one.podName}; ${one.message ?? one.reason ?? "in progress"}`,
     ),

@@ -57,7 +57,7 @@ export function ParamList({ values, defaulted, secretParams, parameters, shown }
               <>
                 <ParamValue parameter={parameter} value={value} />
                 {!Array.isArray(parameter?.options) && <Label text={shown?.find((one) => one.slug === slug)?.label} />}
-                {defaulted.has(slug) && <span className="hint"> (default)</span>}
+                {defaulted.has(slug) && <Label text="default" />}
               </>
             )}
           </Fact>
