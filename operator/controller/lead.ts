@@ -37,6 +37,7 @@ import { onScheduledEnd, Scheduler } from "./triggers/schedules.ts";
 import { controlSubscriptions } from "./triggers/subscriptions.ts";
 import { removeIdleCallPods } from "./warm/calls.ts";
 import { Claims } from "./warm/claims.ts";
+import { Line } from "./warm/line.ts";
 import { Pools } from "./warm/pools.ts";
 
 const SWEEP_MS = 20_000;
@@ -68,11 +69,12 @@ export async function lead(
 
   const tasks = { inspector: new Inspector(context), versions: new Versions(context) };
   const [waits, retirer] = [new Waits(context), new Retirer(context)];
-  controlTaskRuns(context, queue, crashes, { tasks, waits, retirer });
+  const line = new Line(context, waits);
+  controlTaskRuns(context, queue, crashes, { tasks, waits, retirer, line });
   controlApprovals(context, queue);
   controlRunbooks(context, queue, crashes, waits, retirer);
   controlAllRuns(context, queue);
-  controlTasks(context, queue, crashes, tasks);
+  controlTasks(context, queue, crashes, tasks, line);
   controlSubscriptions(context, queue);
   removeIdleCallPods(context, queue);
   recordOutcomes(context, queue);
@@ -87,7 +89,7 @@ function controlTaskRuns(
   context: Context,
   queue: NewQueue,
   crashes: Crashes,
-  { tasks, waits, retirer }: { tasks: TaskSources; waits: Waits; retirer: Retirer },
+  { tasks, waits, retirer, line }: { tasks: TaskSources; waits: Waits; retirer: Retirer; line: Line },
 ): void {
   const { watches, signal } = context;
   const guarded = (reconcile: Reconcile): Reconcile =>
@@ -104,7 +106,7 @@ function controlTaskRuns(
   );
   const slot = new SlotGate(context, waits, (key) => active.isFailing(key));
   const gates = { waits, tasks, slot, cache: new CacheGate(context), quota: new QuotaGate(context, waits) };
-  const reconciler = new RunReconciler(context, new Starter(context, gates, new Claims(context, waits)), (key) =>
+  const reconciler = new RunReconciler(context, new Starter(context, gates, new Claims(context, line)), (key) =>
     active.add(key),
   );
 
@@ -157,11 +159,11 @@ function controlAllRuns(context: Context, queue: NewQueue): void {
   cleaner.watch((key) => files.add(key));
 }
 
-function controlTasks(context: Context, queue: NewQueue, crashes: Crashes, sources: TaskSources): void {
+function controlTasks(context: Context, queue: NewQueue, crashes: Crashes, sources: TaskSources, line: Line): void {
   const { watches, signal, clock } = context;
   const [reconciler, pools] = [
     new TaskReconciler(context, sources, new Scheduler(context)),
-    new Pools(context, sources),
+    new Pools(context, sources, line),
   ];
   const guarded = (reconcile: Reconcile): Reconcile =>
     crashes.guard(watches.tasks, reconcile, (task) => giveUpDefinition(context, watches.tasks, task));

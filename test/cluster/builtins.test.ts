@@ -4,6 +4,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { DATABASE_PASSWORD, startDatabase } from "../harness/databases.ts";
 import { eventually, eventuallyPasses, operatorLog, useNamespace } from "../harness/index.ts";
 import { answerGraphql, answerJson, resourceSecret, startApi } from "../harness/mock-api.ts";
+import { fullPool } from "../harness/warm.ts";
 
 const ns = useNamespace("builtins", { "pod-security.kubernetes.io/enforce": "restricted" });
 const TOKEN = "t0ken-for-billing";
@@ -60,6 +61,17 @@ describe.concurrent("the built-in kinds", () => {
       });
     },
   );
+
+  test("a query on a reused pod has a session of its own", async () => {
+    const source = "CREATE TEMP TABLE mine AS SELECT :n::int AS n; SELECT n FROM mine";
+    const sql = { resource: "shop_db", source, queryArgs: { n: "{{params.n}}" } };
+    await ns.task("often", { parameters: [{ slug: "n", type: "integer" }], warm: { size: 1, runsPerPod: 9 }, sql });
+    const [pod] = await fullPool(ns, "often", 1);
+    for (const n of [1, 2]) {
+      const { status } = await ns.run(`often-${n}`, { taskRef: { name: "often" }, params: { n } });
+      expect([status.podName, Object.values(status.output).at(-1)]).toEqual([pod, [{ n }]]);
+    }
+  });
 
   test("100,000 rows arrive whole", async () => {
     await ns.start("many", query("SELECT n, md5(n::text) AS hash FROM generate_series(1, 100000) n"));

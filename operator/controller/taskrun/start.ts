@@ -31,7 +31,7 @@ import { overrideProblems, timeoutOf } from "../../task/overrides.ts";
 import type { ContainerPlan, Refusal } from "../../task/plan.ts";
 import { type CheckedRun, checkRun, planRun } from "../../task/prepare.ts";
 import type { Claims } from "../warm/claims.ts";
-import { WAITING_FOR_POD } from "../warm/line.ts";
+import { waitingForPod } from "../warm/line.ts";
 import { attemptEnded, attemptOpened, attemptOpenedWarm } from "./changes.ts";
 import { createAttemptPod } from "./create-pod.ts";
 import { SPEC_CHANGED, specChanged } from "./decide.ts";
@@ -166,7 +166,9 @@ export class Starter {
     const claim = await this.claims.claim({ run, task, plan, timeout: pin.timeout ?? 0 });
     // The first in line is not worth a write, unless other gates count on it.
     if (claim?.is === "wait")
-      return claim.until && !pin.cache && !pin.concurrency ? claim : pinned({ ...claim, change: WAITING_FOR_POD }, pin);
+      return claim.until && !pin.cache && !pin.concurrency
+        ? claim
+        : pinned({ ...claim, change: waitingForPod(run) }, pin);
     if (claim) {
       const opening = writeStatus(context, run, { ...pin, ...attemptOpenedWarm(run, claim.pod, context.clock.now()) });
       await context.handover.offer(seatOf(claim.pod.metadata, turnOf(claim.pod)), claim.job, opening);

@@ -14,7 +14,7 @@ import type { RunInput } from "../../task/input.ts";
 import { kindOf } from "../../task/kind-of.ts";
 import type { Line } from "./line.ts";
 import { removeUnclaimed } from "./remove.ts";
-import { isAlive, isClaimed, turnedAt } from "./state.ts";
+import { isAlive, isClaimed, poolId, turnedAt } from "./state.ts";
 import { createWarmPod, poolTemplate, type PoolTemplate } from "./template.ts";
 
 /** For each kind of call. */
@@ -56,7 +56,7 @@ export class CallPods {
   async grow(run: TaskRun, template: PoolTemplate, place: number): Promise<void> {
     const { watches, clock, settings } = this.context;
     const { namespace } = run.metadata;
-    const [caller, pool, now] = [callerOf(watches, run), `${namespace}/${template.key}`, clock.now()];
+    const [caller, pool, now] = [callerOf(watches, run), poolId(namespace, template.key), clock.now()];
     const isDue = (pod: Pod): boolean => !isClaimed(pod) || now < this.line.returnsBy(pod, now);
     const pods = this.line.podsFrom(pool).filter((pod) => isAlive(pod, now) || !isClaimed(pod));
     const coming = this.coming.get(pool) ?? 0;

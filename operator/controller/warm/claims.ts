@@ -17,13 +17,12 @@ import { JOB_KEY, MASK_KEY } from "../../pod/values.ts";
 import { withAccess } from "../../runs/access.ts";
 import type { Context } from "../../runs/context.ts";
 import type { Wait } from "../../runs/gates/verdict.ts";
-import type { Waits } from "../../runs/gates/waits.ts";
 import { templateVariables } from "../../task/idle.ts";
 import type { RunInput } from "../../task/input.ts";
 import type { ContainerPlan } from "../../task/plan.ts";
 import { CallPods } from "./calls.ts";
-import { Line } from "./line.ts";
-import { isClaimed, isWaiting } from "./state.ts";
+import type { Line } from "./line.ts";
+import { isClaimed, isWaiting, poolId } from "./state.ts";
 import { poolTemplate, type PoolTemplate } from "./template.ts";
 
 /** A Secret holds 1 MiB. */
@@ -46,16 +45,14 @@ export interface Claim {
 
 /** Gives runs their task's warm pods. */
 export class Claims {
-  readonly line: Line;
   private readonly calls: CallPods;
   /** The pods that runs are claiming right now. */
   private readonly taken = new Set<string>();
 
   constructor(
     private readonly context: Context,
-    waits: Waits,
+    readonly line: Line,
   ) {
-    this.line = new Line(context, waits);
     this.calls = new CallPods(context, this.line);
   }
 
@@ -118,7 +115,7 @@ export class Claims {
 
   private async takeInTurn(template: PoolTemplate, wanted: Wanted): Promise<Pod | Wait | undefined> {
     const { run } = wanted;
-    const pool = `${run.metadata.namespace}/${template.key}`;
+    const pool = poolId(run.metadata.namespace, template.key);
     const place = this.line.join(run, pool, this.context.settings.limits.warmPods);
     const pod = place < this.line.free(pool).length ? await this.takeOneOf(() => this.free(pool), wanted) : undefined;
     if (pod && !run.spec.taskRef) this.calls.addSpare(run, template, pod);
@@ -143,7 +140,7 @@ export class Claims {
     const { client, watches } = this.context;
     const { namespace } = wanted.run.metadata;
     const free = (): Pod[] =>
-      this.line.podsFrom(`${namespace}/${key}`).filter((pod) => !isClaimed(pod) && !this.taken.has(pod.metadata.uid));
+      this.line.podsFrom(poolId(namespace, key)).filter((pod) => !isClaimed(pod) && !this.taken.has(pod.metadata.uid));
     const pod = await this.takeOneOf(free, wanted);
     if (pod || free().length === 0) return pod;
     // The cache may be a moment behind, and a list costs far less than a new pod.

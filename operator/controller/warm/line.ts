@@ -16,11 +16,12 @@ const RETURN_MS = 5000;
 /** Starting pods slows the node, and so the pool's turns. With no bound, one slow moment would send the whole line to new pods. */
 const MOST_STARTING = 4;
 
-export const WAITING_FOR_POD = {
-  phase: "Pending",
-  reason: "WaitingForPod",
-  message: "The run waits its turn for one of the task's reused pods. Raise warm.size for more at once.",
-} as const;
+export function waitingForPod({ spec }: TaskRun): { phase: "Pending"; reason: "WaitingForPod"; message: string } {
+  const message = spec.taskRef
+    ? "The run waits its turn for one of the task's reused pods. Raise warm.size for more at once."
+    : "The call waits its turn for one of the pods that its caller's built-in calls share.";
+  return { phase: "Pending", reason: "WaitingForPod", message };
+}
 
 /** The runs that wait for the pods of reused pools, in order. A new leader forms the lines again from the gates. */
 export class Line {

@@ -8,9 +8,10 @@ import { observe } from "../../pod/observe.ts";
 import { turnOf } from "../../pod/turns.ts";
 import type { Context } from "../../runs/context.ts";
 import type { TaskSources } from "../../runs/gates/definition.ts";
+import type { Line } from "./line.ts";
 import { planPool } from "./plan.ts";
 import { removeUnclaimed } from "./remove.ts";
-import { isAlive, isClaimed, originOf, poolOf } from "./state.ts";
+import { isAlive, isClaimed, poolId, poolOf } from "./state.ts";
 import { createWarmPod, poolTemplate, type PoolTemplate } from "./template.ts";
 
 /** A pod's start would take CPU from the run that has just left the pool, and most such runs are over by then. */
@@ -20,7 +21,6 @@ const WARNING_MS = 5 * 60_000;
 /** Keeps each Task's warm pods at the number that it asks for, and made from what it now is. */
 export class Pools {
   private readonly podsOf: (key: string) => Pod[];
-  private readonly podsFrom: (origin: string) => Pod[];
   /** The Tasks that have had a warning lately. */
   private readonly warned = new Set<string>();
   private readonly due = new Set<string>();
@@ -28,9 +28,9 @@ export class Pools {
   constructor(
     private readonly context: Context,
     private readonly tasks: TaskSources,
+    private readonly line: Line,
   ) {
     this.podsOf = context.watches.pods.index(poolOf, context.signal);
-    this.podsFrom = context.watches.pods.index(originOf, context.signal);
   }
 
   watch(wake: (key: string) => void): void {
@@ -95,9 +95,12 @@ export class Pools {
 
   /** The reused pods that serve a run, and may come back. */
   private lentBy({ metadata }: Task, template: PoolTemplate | undefined): Pod[] {
+    if (!template) return [];
     const now = this.context.clock.now();
-    const mayComeBack = (pod: Pod): boolean => (turnOf(pod) ?? Infinity) < (template?.runs ?? 0) && isAlive(pod, now);
-    return this.podsFrom(`${metadata.namespace}/${template?.key}`).filter((pod) => isClaimed(pod) && mayComeBack(pod));
+    const mayComeBack = (pod: Pod): boolean => (turnOf(pod) ?? Infinity) < template.runs && isAlive(pod, now);
+    return this.line
+      .podsFrom(poolId(metadata.namespace, template.key))
+      .filter((pod) => isClaimed(pod) && mayComeBack(pod));
   }
 
   private async templateOf(task: Task): Promise<PoolTemplate | undefined> {

@@ -3,10 +3,15 @@ import { ANNOTATIONS, LABELS } from "../../api/names.ts";
 import { type Pod, TASKS } from "../../kube/resources.ts";
 import { observe } from "../../pod/observe.ts";
 
-/** The pool that a pod is in or was taken from, as NAMESPACE/KEY. */
+/** What pods and lines are looked up by. */
+export function poolId(namespace: string, key: string): string {
+  return `${namespace}/${key}`;
+}
+
+/** The id of the pool that a pod is in or was taken from. */
 export function originOf({ metadata: { namespace, labels, annotations } }: Pod): string | undefined {
   const key = labels?.[LABELS.pool] ?? annotations?.[ANNOTATIONS.pool];
-  return key && `${namespace}/${key}`;
+  return key && poolId(namespace, key);
 }
 
 export function isClaimed({ metadata }: Pod): boolean {
