@@ -14,6 +14,14 @@ export interface Program {
 
 export const ONE_LINE: Program = { image: "busybox:1.37", command: ["echo", "airplane_output_set 1"] };
 
+/** The same as the code of each kind, and once more with the Airplane SDK to load. */
+export const SOURCES = {
+  shell: ONE_LINE.command.join(" "),
+  node: "export default () => 1",
+  python: "def main(params):\n  return 1",
+};
+export const WITH_SDK = { node: `import "airplane"; ${SOURCES.node}`, python: `import airplane\n${SOURCES.python}` };
+
 function copies(
   count: number,
   name: string,

@@ -8,17 +8,17 @@ import { fullPool } from "../../harness/warm.ts";
 import { measure } from "../measure.ts";
 import { quantile } from "../report.ts";
 import { removeAll } from "../stored-runs.ts";
-import { barePods, ONE_LINE } from "../workloads.ts";
+import { barePods, ONE_LINE, SOURCES, WITH_SDK } from "../workloads.ts";
 import { cpuSeconds, figure } from "./gauges.ts";
 import { clear, drive } from "./load.ts";
 
 const [CALLS, CHILDREN, QUERIES, BURST] = [200, 500, 100, 50];
 const warm = { size: 4, runsPerPod: 1000 };
 const KINDS = {
-  shell: { shell: { source: "echo airplane_output_set 1" } },
-  python: { python: { source: "def main(params):\n  return 1" } },
-  node: { node: { source: "export default () => 1" } },
-  "python, importing the SDK": { python: { source: "import airplane\ndef main(params):\n  return 1" } },
+  shell: { shell: { source: SOURCES.shell } },
+  python: { python: { source: SOURCES.python } },
+  node: { node: { source: SOURCES.node } },
+  "python, importing the SDK": { python: { source: WITH_SDK.python } },
 };
 
 async function withBarePod(work: (namespace: TestNamespace, bare: number) => Promise<void>): Promise<void> {

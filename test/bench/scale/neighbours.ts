@@ -15,7 +15,7 @@ import { operatorPods } from "../../harness/operator.ts";
 import { S3Server } from "../../harness/s3.ts";
 import { measure } from "../measure.ts";
 import { report } from "../report.ts";
-import { ONE_LINE, runs } from "../workloads.ts";
+import { ONE_LINE, runs, SOURCES } from "../workloads.ts";
 import { figure, operatorMebibytes } from "./gauges.ts";
 import { clear } from "./load.ts";
 
@@ -28,7 +28,7 @@ const listOf = (item: string, count: number): string => `{"ids":[${Array<string>
 async function withNamespaces(work: (greedy: TestNamespace, quiet: TestNamespace) => Promise<void>): Promise<void> {
   const both = [await new TestNamespace("greedy").create(), await new TestNamespace("quiet").create()] as const;
   try {
-    await both[1].task("one-line", { shell: { image, source: ONE_LINE.command.join(" ") } });
+    await both[1].task("one-line", { shell: { image, source: SOURCES.shell } });
     await work(...both);
   } finally {
     for (const namespace of both) await clear(namespace).then(() => namespace.remove());
@@ -118,7 +118,10 @@ async function exports(
   const unproven = ended.filter(({ status }) => findCondition(status?.conditions, "OutputComplete")?.status !== "True");
   figure(`${title}, not exact`, wrong.length, `of ${kinds.length} runs`, { atMost: 0 });
   figure(`${title}, with OutputComplete not True`, unproven.length, "runs");
-  for (const { metadata, status } of wrong.slice(0, 3)) console.log(metadata.name, JSON.stringify(status?.conditions));
+  for (const { metadata, status } of wrong.slice(0, 10)) {
+    const { reason } = findCondition(status?.conditions, "OutputComplete") ?? {};
+    console.log(`${metadata.name}: ${status?.reason}, ${reason}, ${status?.outputBytes} of ${expected.length} bytes`);
+  }
 }
 
 /** Small objects that grow large, all at once. Each must be refused. */

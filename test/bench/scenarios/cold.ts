@@ -1,10 +1,10 @@
 import type { Contender, Scenario } from "../scenario.ts";
-import { barePods, ONE_LINE, runs } from "../workloads.ts";
+import { barePods, ONE_LINE, runs, SOURCES } from "../workloads.ts";
 
 const KINDS = {
-  shell: { image: ONE_LINE.image, source: ONE_LINE.command.join(" ") },
-  node: { source: "export default () => 1" },
-  python: { source: "def main(params):\n  return 1" },
+  shell: { image: ONE_LINE.image, source: SOURCES.shell },
+  node: { source: SOURCES.node },
+  python: { source: SOURCES.python },
 };
 
 export const cold: Scenario = {
