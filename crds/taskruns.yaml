@@ -1134,6 +1134,11 @@ spec:
                 promptCount:
                   description: How many there are.
                   type: integer
+                answeredConfigs:
+                  description: The secret config variables that answers have named, whose values are masked.
+                  type: array
+                  items:
+                    type: string
                 displays:
                   description: What the task has shown to people.
                   type: array

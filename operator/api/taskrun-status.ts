@@ -95,6 +95,10 @@ export const taskRunStatusSchema = z.object({
   approval: approvalStatusSchema.optional().describe("The first valid Approval, which decided."),
   prompts: z.array(promptStatusSchema).optional().describe("The questions that the task has put to people."),
   promptCount: z.int().optional().describe("How many there are."),
+  answeredConfigs: z
+    .array(z.string())
+    .optional()
+    .describe("The secret config variables that answers have named, whose values are masked."),
   displays: z.array(displayStatusSchema).optional().describe("What the task has shown to people."),
   displayCount: z.int().optional().describe("How many there are, and one more if some were left out."),
   cancelledBy: z.string().optional().describe("Who cancelled the run, where that is known."),

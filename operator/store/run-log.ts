@@ -54,7 +54,8 @@ export class RunLogWriter {
   /** It is kept only for its warnings, which can depend on all the output before them. */
   private decoder: OutputDecoder | undefined;
   private readonly memory: Hold | undefined;
-  private readonly masks: Masks;
+  private secrets: string[];
+  private masks: Masks;
   private readonly warnings: string[] = [];
   private time = "";
   private unfinished: LogEntry | undefined;
@@ -65,7 +66,8 @@ export class RunLogWriter {
     options: RunLogOptions,
     private readonly emit: (entry: LogEntry) => void,
   ) {
-    this.masks = new Masks(options.secrets);
+    this.secrets = options.secrets;
+    this.masks = new Masks(this.secrets);
     this.memory = options.memory;
     if (options.hasNoWarnings) return;
     this.decoder = new OutputDecoder({
@@ -74,6 +76,14 @@ export class RunLogWriter {
       maxOutputBytes: options.maxOutputBytes,
       onWarning: ({ message }) => this.warnings.push(message),
     });
+  }
+
+  /** Masks these too from here on. */
+  hide(secrets: string[]): void {
+    const added = secrets.filter((secret) => !this.secrets.includes(secret));
+    if (added.length === 0) return;
+    this.secrets = [...this.secrets, ...added];
+    this.masks = new Masks(this.secrets);
   }
 
   line({ timestamp, text, length }: LogLine): void {

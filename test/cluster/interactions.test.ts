@@ -112,6 +112,33 @@ describe.concurrent("Airplane's SDKs", () => {
     expect(/^Number +a b +none$/m.test(stderr)).toBe(true);
   });
 
+  test("a secret that an answer names is masked in the live log, the stored log and the error, and kept from a child's spec", async () => {
+    const metadata = { name: "vault", labels: { "airstrip.dev/config": "true" } };
+    await ns.objects.create({ apiVersion: "v1", kind: "Secret", metadata, stringData: { key: "CANARY-picked" } });
+    const source = `from typing import Annotated
+import airplane
+def main():
+    print("asking", flush=True)
+    key = airplane.prompt({"key": Annotated[airplane.ConfigVar, airplane.ParamConfig(regex="key")]})["key"].value
+    print("got", key, flush=True)
+    print(airplane.execute("taker", {"text": key}).id)
+    raise ValueError(f"refused {key}")`;
+    await ns.task("taker", { parameters: [{ slug: "text", type: "shorttext" }], shell: { source: "true" } });
+    await ns.task("picker", { python: { source } });
+    const running = ns.airstrip(["run", "picker"]);
+    const name = await runOf("picker");
+    await promptNumber(name, 1);
+    await ns.airstrip(["answer", name, "-p", "key=key"]);
+    const live = (await running).stderr;
+    const run = await ns.waitForRun(name, ({ status }) => status.logRef, { afterEnd: true });
+    await ns.objects.delete("pods", run.status.podName);
+    const stored = (await ns.airstrip(["logs", name])).stdout;
+    for (const log of [live, stored]) expect(log).toContain("got ***");
+    expect(run.status.message).toBe("The task failed: ValueError: refused ***.");
+    const child = await ns.getRun(await runOf("taker"));
+    expect(JSON.stringify([live, stored, run, child])).not.toContain("CANARY");
+  });
+
   test("airstrip run asks at the terminal, and moves on when someone else has answered", async () => {
     const source = `import airplane from "airplane";
 export default async () => [await airplane.prompt.integer("How many"), await airplane.prompt.text("Elsewhere")];`;

@@ -8,6 +8,7 @@ import { readMasks } from "../../pod/masks.ts";
 import { BoundedLog } from "../../store/bounded-log.ts";
 import { hasNoWarnings, RunLogWriter } from "../../store/run-log.ts";
 import { StoreRefusal } from "../../store/store.ts";
+import { answeredSecrets } from "../answered-secrets.ts";
 import type { Context } from "../context.ts";
 
 const ROTATED_AWAY = "The whole log had rotated away. To keep more, raise the kubelet's containerLogMaxSize.";
@@ -68,6 +69,7 @@ async function addAttempt(context: Context, run: TaskRun, attempt: Attempt, log:
   const writer = new RunLogWriter({ ...options, hasNoWarnings: hasNoWarnings(run, attempt) }, (entry) =>
     log.add(entry),
   );
+  writer.hide(answeredSecrets(context.watches, run));
   const reader = new PodLog(client, {
     pod,
     turn: attempt.turn,

@@ -77,7 +77,10 @@ export async function answerPrompt(
     if (!openPrompts(status).some((one) => one.id === id))
       throw new HttpError("Conflict", "the task is no longer waiting for an answer");
     const answer = { by: user.username, at: iso(server.clock.now()), ref };
-    return { prompts: status.prompts?.map((one) => (one.id === id ? { ...one, reviewers: undefined, answer } : one)) };
+    const prompts = status.prompts?.map((one) => (one.id === id ? { ...one, reviewers: undefined, answer } : one));
+    const named = [...(checked?.configs ?? [])].filter(([, { secret }]) => secret).map(([name]) => name);
+    const answeredConfigs = [...new Set([...(status.answeredConfigs ?? []), ...named])];
+    return { prompts, ...(named.length > 0 && { answeredConfigs }) };
   });
   const open = [...(checked?.normalised ?? [])].filter(([slug]) => !checked?.secretSlugs.has(slug));
   if (isNew)

@@ -3,11 +3,12 @@ import type { TaskRun } from "../../api/taskrun.ts";
 import { type Attempt, isClosed, isFinal } from "../../api/taskrun-status.ts";
 import type { Hold } from "../../fair/shares.ts";
 import { Deadline } from "../../kube/pause.ts";
-import { TASK_RUNS } from "../../kube/resources.ts";
+import { keyOf, TASK_RUNS } from "../../kube/resources.ts";
 import { LostPlace } from "../../pod/log/cursor.ts";
 import type { LogLine } from "../../pod/log/line.ts";
 import { PodLog } from "../../pod/log/pod-log.ts";
 import { readMasks } from "../../pod/masks.ts";
+import { answeredSecrets } from "../../runs/answered-secrets.ts";
 import { slimRun } from "../../runs/slim.ts";
 import { hasNoWarnings, type LogEntry, readStoredLog, RunLogWriter } from "../../store/run-log.ts";
 import { StoredDataLost } from "../../store/store.ts";
@@ -93,7 +94,7 @@ export class LogSender {
 
   /** Returns what to say if the pod could not give all of its log. */
   private async sendAttempt(index: number, attempt: Attempt, memory: Hold): Promise<string | undefined> {
-    const { client, settings, store, totals } = this.server;
+    const { client, settings, store, totals, watches } = this.server;
     const { signal, drained: pace } = this.sink;
     const pod = { namespace: this.run.metadata.namespace, name: attempt.podName };
     const secrets = await readMasks(client, this.run, attempt);
@@ -103,7 +104,15 @@ export class LogSender {
     const writer = new RunLogWriter({ ...options, hasNoWarnings: hasNoWarnings(this.run, attempt) }, (entry) =>
       this.emit(entry),
     );
-    const onLine = (line: LogLine): void => writer.line(line);
+    const key = keyOf(this.run.metadata);
+    let masked: TaskRun | undefined;
+    writer.hide(answeredSecrets(watches, this.run));
+    const onLine = (line: LogLine): void => {
+      // A prompt may be answered while we read.
+      const latest = watches.runs.get(key);
+      if (latest && latest !== masked) writer.hide(answeredSecrets(watches, (masked = latest)));
+      writer.line(line);
+    };
     const reading = { maxLineBytes: limits.commandBytes, longLines: totals.longLines, pace, onLine };
     const log = new PodLog(client, {
       ...reading,

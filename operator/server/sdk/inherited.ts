@@ -5,6 +5,7 @@ import { keyOf } from "../../kube/resources.ts";
 import { checkValue, Tally } from "../../params/constraints.ts";
 import { readMasks } from "../../pod/masks.ts";
 import { secretOf } from "../../pod/turns.ts";
+import { answeredSecrets } from "../../runs/answered-secrets.ts";
 import type { HoldsSecret } from "../../runs/submit.ts";
 import { formsOf, LEAST_DERIVED_LENGTH, textsIn } from "../../task/secret-forms.ts";
 import type { Caller } from "../auth/callers.ts";
@@ -16,17 +17,18 @@ const LEAST_INSIDE = 6;
 
 /** Tells which values hold a secret of the calling run. */
 export async function inheritedBy(
-  { client, parentSecrets, settings }: Server,
+  { client, parentSecrets, settings, watches }: Server,
   { run }: Caller,
   parameters: readonly Parameter[] = [],
 ): Promise<HoldsSecret> {
   const attempt = openAttempt(run?.status);
   if (!run || !attempt) return () => false;
-  const forms = await parentSecrets.get(keyOf(secretOf(run, attempt)), async () => {
+  const own = await parentSecrets.get(keyOf(secretOf(run, attempt)), async () => {
     const secrets = await readMasks(client, run, attempt);
     if (!secrets) throw new HttpError("Gone", "the calling run's pod, or the list of its secrets, has been deleted");
-    return formsOf(secrets).filter(({ length }) => length >= LEAST_DERIVED_LENGTH);
+    return tellingForms(secrets);
   });
+  const forms = [...own, ...tellingForms(answeredSecrets(watches, run))];
   const holds = (text: string): boolean =>
     forms.some((form) => (form.length < LEAST_INSIDE ? text === form : text.includes(form)));
   return (slug, value) => {
@@ -40,4 +42,8 @@ export async function inheritedBy(
     if (checked && !checked.ok) throw new HttpError("InvalidParams", `params.${slug}: ${checked.problem}`);
     return true;
   };
+}
+
+function tellingForms(secrets: string[]): string[] {
+  return formsOf(secrets).filter(({ length }) => length >= LEAST_DERIVED_LENGTH);
 }
