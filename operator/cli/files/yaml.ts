@@ -20,7 +20,8 @@ export function parseYaml(file: string, written: string): YamlDocument[] {
   const documents = parseAllDocuments(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "error" });
   return documents.flatMap((document) => {
     const [error] = document.errors;
-    if (error) throw new FileError(at(error.pos[0]), `invalid YAML: ${error.message}`);
+    if (error)
+      throw new FileError(at(error.pos[0]), `invalid YAML: ${pastedCause(text, error.pos[0]) ?? error.message}`);
     refuseBareTemplates(document, text, at);
     const where = (path: Path): string => at(follow(document, path).offset);
     const valueOf = (read: Document): unknown => {
@@ -102,4 +103,12 @@ function kubectlScalar(source: string): string | number | boolean {
   return /^(0x[\da-f]+|0o[0-7]+|0b[01]+|(\.\d+|\d+(\.\d*)?)(e[-+]?\d+)?)$/i.test(digits)
     ? sign * Number(digits)
     : source;
+}
+
+/** Text copied from a page or a chat brings characters that the parser's own message does not point to. */
+function pastedCause(text: string, offset: number): string | undefined {
+  const [line = ""] = text.slice(text.lastIndexOf("\n", offset) + 1).split("\n", 1);
+  if (line.startsWith("```")) return "this line is a Markdown fence; remove it, and the one at the end";
+  if (/^[ -]*(?:[^\s:]+:)?\u00a0/.test(line)) return "this line has a no-break space (U+00A0); type a plain space";
+  return undefined;
 }

@@ -74,6 +74,8 @@ test.each([
     TASK.replace('"echo {{params.name}}"', "{{params.name}} "),
     "a.yaml:9:44: error: YAML reads a value that begins with {{ as a map",
   ],
+  [["```yaml", TASK, "```"].join("\n"), "a.yaml:1:1: error: invalid YAML: this line is a Markdown fence"],
+  [TASK.replace("kind: ", "kind:\u00a0"), "a.yaml:2:1: error: invalid YAML: this line has a no-break space"],
   [`${TASK}  docker: {}\n`, "a.yaml:10:3: error: invalid YAML: Map keys must be unique"],
   [`${TASK}---\n${TASK}`, "a.yaml:14:1: error: spec.slug: the task at a.yaml:1:1 has the slug greet too"],
   [
