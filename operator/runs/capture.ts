@@ -14,6 +14,8 @@ import { getRunWithOutput } from "../store/run-output.ts";
 import { StoredDataLost } from "../store/store.ts";
 import { Backlog } from "./backlog.ts";
 import type { Context } from "./context.ts";
+import { seatOf } from "./handover.ts";
+import type { ShortLogs } from "./short-logs.ts";
 
 export interface CaptureOptions {
   run: TaskRun;
@@ -28,6 +30,8 @@ export interface CaptureOptions {
   /** The total that the output counts towards, and where lines wait when that is reached. With no disk they are dropped. */
   memory: Shares;
   disk?: Shares;
+  /** Gets the lines too. */
+  shortLogs?: ShortLogs;
   /** Called when there is something new to write, and when the log has been read to its end. */
   wake: () => void;
 }
@@ -138,6 +142,7 @@ export class Capture {
         if (this.log.cursor.behind) throw new LostPlace("the log no longer has what an earlier leader read");
         if (!this.reading.isBehind) this.reading.decoder.end();
         this.end = this.hasRotated && end.kind === "whole" && !this.reading.matchesClosing ? { kind: "rotated" } : end;
+        if (this.end.kind === "whole") this.options.shortLogs?.end(seatOf(this.options.pod, this.options.turn));
         return this.options.wake();
       } catch (error) {
         if (signal.aborted) return;
@@ -176,7 +181,10 @@ export class Capture {
 
   private begin(start: CursorStart & { early?: EarlyStream }, saved?: Saved): void {
     const { client, settings, store, metrics, log, totals } = this.context;
-    const { pod, turn, startedAt, noticedAt, nodeAhead, nonce, wake } = this.options;
+    const { pod, turn, startedAt, noticedAt, nodeAhead, nonce, shortLogs, wake } = this.options;
+    const seat = seatOf(pod, turn);
+    if (saved) shortLogs?.take(seat);
+    else shortLogs?.begin(seat);
     this.backlog?.close();
     this.backlog = undefined;
     const { signal } = this.open;
@@ -201,7 +209,11 @@ export class Capture {
       mayDrain: () => !nonce && !signal.aborted,
       maxLineBytes: settings.limits.commandBytes + LINE_OVERHEAD_BYTES,
       longLines: totals.longLines,
-      onLine: (line) => signal.aborted || reading.line(line),
+      onLine: (line) => {
+        if (signal.aborted) return;
+        shortLogs?.add(seat, line);
+        reading.line(line);
+      },
       onReconnect: (cause) => {
         metrics.logReconnects.inc();
         log.debug({ pod: keyOf(pod), cause }, "opening the log again");

@@ -11,6 +11,7 @@ import type { Sandbox } from "../template/sandbox.ts";
 import type { Sources } from "./cache/sources.ts";
 import type { Handover } from "./handover.ts";
 import type { Metrics } from "./metrics.ts";
+import type { ShortLogs } from "./short-logs.ts";
 import type { Totals } from "./totals.ts";
 import type { Watches } from "./watches.ts";
 import type { Audit } from "./audit.ts";
@@ -34,6 +35,7 @@ export interface Replica {
   outcomes: Outcomes;
   uploads: Uploads;
   handover: Handover;
+  shortLogs: ShortLogs;
   totals: Totals;
 }
 

@@ -15,6 +15,7 @@ import type { Replica } from "./context.ts";
 import { Handover } from "./handover.ts";
 import { Metrics } from "./metrics.ts";
 import { expendableRuns } from "./retire/delete.ts";
+import { ShortLogs } from "./short-logs.ts";
 import { totalsFor } from "./totals.ts";
 import { Watches } from "./watches.ts";
 import { Audit } from "./audit.ts";
@@ -62,5 +63,6 @@ export function createReplica(client: Client, settings: Settings, log: Logger, c
     sources: new Sources(watches.runs),
     uploads: new Uploads(base),
     handover: new Handover(),
+    shortLogs: new ShortLogs(),
   };
 }

@@ -1,5 +1,6 @@
 // What a run asks of the API server. The clock stands still, so nothing that is put off gets in.
 import { expect, test } from "vitest";
+import { readStoredLog } from "../../operator/store/run-log.ts";
 import { RUNS_ON, setOutput, useRig } from "../harness/rig/index.ts";
 
 const rig = useRig({ retention: { podSeconds: 3600 } });
@@ -44,7 +45,25 @@ test("a task that ends within a second takes eight, and none to say that it is r
     ]);
   }));
 
-test("a longer one says so in the write of its first output", () =>
+test.for([
+  ["short", 1, []],
+  ["wordy", 20_000, ["GET pods/log", "GET pods/log"]],
+])("storing a %s log reads it again only if it was too long to keep", ([name, length, reads]) =>
+  rig.clock.frozen(async () => {
+    const { pod } = await startRunning(name);
+    pod.print("é".repeat(length));
+    await pod.exit(0);
+    await ns.waitForEnd(name);
+    const before = rig.requests.length;
+    await rig.advance(2);
+    const { logRef } = (await ns.getRun(name)).status;
+    expect(requestsSince(before, name).filter((request) => request.endsWith("/log"))).toEqual(reads);
+    const entries = await readStoredLog(rig.replica.store, ns.name, logRef);
+    expect(entries.map(({ text }) => text)).toEqual([setOutput(1), "é".repeat(length)]);
+  }),
+);
+
+test("a task that takes longer says that it is running in the write of its first output", () =>
   rig.clock.frozen(async () => {
     const { before } = await startRunning("longer");
     await rig.advance(1);

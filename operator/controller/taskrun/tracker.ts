@@ -217,6 +217,7 @@ export class Tracker {
         nonce: this.nonce,
         memory: this.context.totals.outputs,
         disk: this.context.totals.disk,
+        shortLogs: this.context.shortLogs,
         wake: this.opened.wake,
       });
       this.captured = { capture, progress: new Progress(this.context, capture, this.budgets) };

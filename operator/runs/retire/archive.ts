@@ -10,6 +10,7 @@ import { hasNoWarnings, RunLogWriter } from "../../store/run-log.ts";
 import { StoreRefusal } from "../../store/store.ts";
 import { answeredSecrets } from "../answered-secrets.ts";
 import type { Context } from "../context.ts";
+import { seatOf } from "../handover.ts";
 
 const ROTATED_AWAY = "The whole log had rotated away. To keep more, raise the kubelet's containerLogMaxSize.";
 
@@ -70,6 +71,11 @@ async function addAttempt(context: Context, run: TaskRun, attempt: Attempt, log:
     log.add(entry),
   );
   writer.hide(answeredSecrets(context.watches, run));
+  const kept = context.shortLogs.take(seatOf(pod, attempt.turn));
+  if (kept) {
+    for (const line of kept) writer.line(line);
+    return writer.end();
+  }
   const reader = new PodLog(client, {
     pod,
     turn: attempt.turn,
