@@ -8,6 +8,7 @@ import { withLauncher } from "../../operator/pod/launcher/wrap.ts";
 import { planIdle } from "../../operator/task/idle.ts";
 import { taskFiles } from "../../operator/task/kind-of.ts";
 import { asInContainer } from "../harness/container.ts";
+import { checkout } from "../harness/paths.ts";
 import { prepare, runInput } from "../unit/task/fixture.ts";
 import { runToEnd, writeFiles } from "./process.ts";
 
@@ -72,7 +73,8 @@ export async function runLaunched(program, { folder, cwd, env, start, aborted })
     const command = plan.command.map(({ text }) => text);
     const place = { folder, cwd, aborted, signal: program.signal, slow: program.slowReader };
     if (runs === 1) return [{ ...(await runToEnd(command, { ...place, env: variables })), copies }];
-    return inTurns({ ...(await runToEnd(asInContainer(command, variables), place)), copies });
+    const volumes = { [join(cwd, "node_modules")]: join(checkout, "node_modules") };
+    return inTurns({ ...(await runToEnd(asInContainer(command, variables, volumes), place)), copies });
   } finally {
     server.close().closeAllConnections();
   }

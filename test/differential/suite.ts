@@ -37,6 +37,8 @@ export function testPrograms(programs) {
   // Not in /tmp, which a reused launcher has to itself.
   mkdirSync(cache, { recursive: true });
   const scratch = mkdtempSync(join(cache, "differential-"));
+  // A reused launcher may not see the checkout, so it has the packages mounted here.
+  const contained = join(scratch, "contained");
   let variables;
   const ranTwice = new Set();
   afterAll(() => rmSync(scratch, { recursive: true, force: true }));
@@ -44,6 +46,7 @@ export function testPrograms(programs) {
     await ensurePackages("busybox-static", "mawk", "jq", "curl");
     // Where the Node image has the SDK and esbuild: above every folder that code runs in.
     symlinkSync(join(checkout, "node_modules"), join(scratch, "node_modules"));
+    mkdirSync(join(contained, "node_modules"), { recursive: true });
     const { PATH } = process.env;
     const [node, python] = [await shippedNode(), await shippedPython()];
     variables = {
@@ -60,8 +63,8 @@ export function testPrograms(programs) {
     };
   });
 
-  const place = (kind, tools) => {
-    const folder = mkdtempSync(join(scratch, "run-"));
+  const place = (kind, tools, parent = scratch) => {
+    const folder = mkdtempSync(join(parent, "run-"));
     const TMPDIR = join(folder, "tmp");
     mkdirSync(TMPDIR);
     // Programs that empty TMPDIR use its second name, so that no fault can point them at the machine's.
@@ -74,9 +77,10 @@ export function testPrograms(programs) {
   describe.concurrent.for(SETTINGS)("%s, on the %s tools", ([start, tools]) => {
     for (const program of start === "reused" ? reusable : programs) {
       test(`${program.kind}: ${program.name}`, async ({ signal: aborted }) => {
+        const cwd = start === "reused" ? contained : scratch;
         const [plain, launched] = await Promise.all([
           runPlain(program, { ...place(program.kind, tools), aborted }),
-          runLaunched(program, { ...place(program.kind, tools), aborted, cwd: scratch, start }),
+          runLaunched(program, { ...place(program.kind, tools, cwd), aborted, cwd, start }),
         ]);
         const nulBecomes = program.kind === "shell" ? { shipped: "", other: "\n" }[tools] : undefined;
         const found = launched.flatMap((run) => disagreements({ ...program, nulBecomes }, plain, run));
