@@ -12,6 +12,7 @@ import { type LogEnd, PodLog } from "../pod/log/pod-log.ts";
 import { Reading, type Saved } from "../pod/log/reading.ts";
 import { getRunWithOutput } from "../store/run-output.ts";
 import { StoredDataLost } from "../store/store.ts";
+import { maskAnswered } from "./answered-secrets.ts";
 import { Backlog } from "./backlog.ts";
 import type { Context } from "./context.ts";
 import { seatOf } from "./handover.ts";
@@ -104,7 +105,7 @@ export class Capture {
     this.memory.resize(0);
     try {
       if (!backlog?.isWhole) throw new Error("there was no room for its lines on disk");
-      await backlog.replay((text, length) => reading.decoder.line(text, length));
+      await backlog.replay((text, length) => reading.decode(text, length));
       backlog.close();
       reading.decoder.end();
       reading.isBehind = false;
@@ -180,7 +181,7 @@ export class Capture {
   }
 
   private begin(start: CursorStart & { early?: EarlyStream }, saved?: Saved): void {
-    const { client, settings, store, metrics, log, totals } = this.context;
+    const { client, settings, store, metrics, log, totals, watches } = this.context;
     const { pod, turn, startedAt, noticedAt, nodeAhead, nonce, shortLogs, wake } = this.options;
     const seat = seatOf(pod, turn);
     if (saved) shortLogs?.take(seat);
@@ -194,6 +195,7 @@ export class Capture {
       saved,
       nonce,
       setAside: this.setAside,
+      maskThrown: (message) => maskAnswered(watches, this.options.run, message),
       onNews: wake,
       onClosing: (at) => this.finish(at),
     });

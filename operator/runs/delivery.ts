@@ -10,6 +10,7 @@ import { LINE_OVERHEAD_BYTES } from "../output/decoder.ts";
 import { LineSplitter } from "../output/lines.ts";
 import { Digest } from "../store/digest.ts";
 import { Spool } from "../store/spool.ts";
+import { maskAnswered } from "./answered-secrets.ts";
 import type { Replica } from "./context.ts";
 import { Reading } from "../pod/log/reading.ts";
 
@@ -54,16 +55,17 @@ export async function takeDelivery(
 }
 
 async function storeDelivery(
-  { client, settings, store }: Replica,
+  { client, settings, store, watches }: Replica,
   run: TaskRun,
   pod: Pod,
   commands: AsyncIterable<Buffer>,
   sha256: string,
 ): Promise<void> {
   const { limits } = settings;
-  const reading = new Reading({ limits, maxOutputBytes: store.maxOutputBytes, unit: "Output line" });
+  const maskThrown = (message: string): string => maskAnswered(watches, run, message);
+  const reading = new Reading({ limits, maxOutputBytes: store.maxOutputBytes, unit: "Output line", maskThrown });
   const lines = new LineSplitter(limits.commandBytes + LINE_OVERHEAD_BYTES, (text, length) =>
-    reading.decoder.line(text, length),
+    reading.decode(text, length),
   );
   for await (const data of commands) lines.write(data);
   lines.end();

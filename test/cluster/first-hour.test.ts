@@ -35,16 +35,17 @@ async function terminalIn({ name }, cwd = folder({})) {
 test.concurrent("the tutorial works as it is written, and prints what it shows", { timeout: 600_000 }, async () => {
   const [type, blocks] = [await terminalIn(tutorial), blocksOf("docs/tutorial.md")];
   expect(blocks.filter(({ language }) => language === "text").length).toBeGreaterThan(4);
-  let printed = "";
+  let [printed, all] = ["", ""];
   for (const { language, text } of blocks) {
     if (language === "text") expect(printed).toContain(text);
     else {
       const { code, stdout, stderr } = await type(text);
       expect({ text, code, stderr }).toMatchObject({ code: 0, stderr: expect.not.stringContaining("warning") });
       printed = stdout;
+      all += stdout;
     }
   }
-  expect((await type("airstrip describe refund@latest")).stdout).toMatch(/\(sheet\) = "upl\w+" \(orders\.csv\)/);
+  expect(all).toMatch(/Orders \(sheet\) = "upl\w+" \(orders\.csv\)/);
 });
 
 test.concurrent("the README's console lines work when they are pasted together", async () => {

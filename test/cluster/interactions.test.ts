@@ -134,7 +134,7 @@ def main():
     await ns.objects.delete("pods", run.status.podName);
     const stored = (await ns.airstrip(["logs", name])).stdout;
     for (const log of [live, stored]) expect(log).toContain("got ***");
-    expect(run.status.message).toBe("The task failed: ValueError: refused ***.");
+    expect(run.status).toMatchObject({ message: "The task failed: refused ***.", output: { error: "refused ***" } });
     const child = await ns.getRun(await runOf("taker"));
     expect(JSON.stringify([live, stored, run, child])).not.toContain("CANARY");
   });

@@ -117,7 +117,7 @@ export class RunReconciler {
     if (!output) return "done";
     // The container's time is cut to the second, and ours is late if we were down.
     const facts = { podUid: tracker.podUid, startedAt: tracker.startedAt, finishedAt: Math.min(now, endedAt + 999) };
-    const change = { ...output, ...attemptEnded(run, tracker.explain(run, ending), facts) };
+    const change = { ...output, ...attemptEnded(run, tracker.explain(ending), facts) };
     const clearAt = isFinal(change.phase) ? Infinity : await this.clearForRetry(tracker, now);
     if (clearAt !== Infinity) return { againAt: clearAt };
     const ended = await writeStatus(this.context, run, change).catch((error: unknown) => {

@@ -21,12 +21,10 @@ import {
 } from "../../pod/observe.ts";
 import { withStorageEviction } from "../../pod/storage-eviction.ts";
 import { findMissingVolume } from "../../pod/volumes.ts";
-import { answeredSecrets } from "../../runs/answered-secrets.ts";
 import { Capture } from "../../runs/capture.ts";
 import type { Context } from "../../runs/context.ts";
 import { type Delivery, deliveryOf } from "../../runs/delivery.ts";
 import type { Change } from "../../runs/status/change.ts";
-import { Masks } from "../../store/masks.ts";
 import { StoreRefusal } from "../../store/store.ts";
 import { type Budgets, Progress } from "./capture/progress.ts";
 import { placeDelivered, placeOutput, unplacedOutput } from "./capture/result.ts";
@@ -143,12 +141,8 @@ export class Tracker {
   }
 
   /** The ending, with what the launcher has to add. */
-  explain(run: TaskRun, ending: Ending): Ending {
-    const record = this.captured?.capture.reading.closed?.record;
-    if (!record?.error) return withClosing(ending, record);
-    // The launcher has masked the secrets that it knows, and may have cut the message.
-    const error = new Masks(answeredSecrets(this.context.watches, run)).apply(record.error, Infinity, { end: true });
-    return withClosing(ending, { ...record, error });
+  explain(ending: Ending): Ending {
+    return withClosing(ending, this.captured?.capture.reading.closed?.record);
   }
 
   /** Call it once the final output has been written. Retiring the run finds what this misses. */
