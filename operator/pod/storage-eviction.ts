@@ -3,25 +3,39 @@
 import { type Client, withQuery } from "../kube/client.ts";
 import { ApiError, unless } from "../kube/errors.ts";
 import { EVENTS, pathOf, type Pod } from "../kube/resources.ts";
-import { evicted, isTakenDown, type PodState } from "./observe.ts";
+import { type Ending, evicted, isTakenDown, type PodState } from "./observe.ts";
 
 type Ended = PodState & { is: "ended" };
 type Event = NonNullable<typeof EVENTS.object>;
 
-/** A list of events is costly, so it is asked for only where such an eviction is possible. */
-export async function withStorageEviction(client: Client, pod: Pod, state: Ended, nodeAhead = 0): Promise<Ended> {
-  const { ending, finishedAt = Infinity } = state;
-  if (ending.reason !== "Completed" || !isTakenDown(pod) || !hasStorageLimit(pod)) return state;
+/** The kubelet sends events and statuses in separate queues, so on a busy node the event can come well after the exit. */
+const LATE_EVENT_MS = 20_000;
+/** An exit this old has had time for both. */
+const SETTLED_MS = 5 * 60_000;
+
+/**
+ * Until when to look for such an event, given the pod as it first showed the exit. A list of events is costly, so this
+ * is undefined where no such eviction is possible.
+ */
+export function evictionDoubtUntil(
+  pod: Pod,
+  { ending, finishedAt = Infinity }: Ended,
+  now: number,
+): number | undefined {
+  if (ending.reason !== "Completed" || !isTakenDown(pod) || !hasStorageLimit(pod)) return undefined;
+  return Math.min(now + LATE_EVENT_MS, finishedAt + SETTLED_MS);
+}
+
+/** `finishedAt` is by the node's clock, as the events' times are. */
+export async function findEviction(client: Client, pod: Pod, finishedAt: number): Promise<Ending | undefined> {
   const { namespace, uid } = pod.metadata;
   const path = withQuery(pathOf(EVENTS, { namespace }), { fieldSelector: `involvedObject.uid=${uid},reason=Evicted` });
   // A role from an earlier chart may not list events, and that must not hold the run for ever.
   const list = await unless(isForbidden, client.text({ method: "GET", path }));
   const events = list === undefined ? [] : (JSON.parse(list) as { items: Event[] }).items;
-  const event = events.find(({ firstTimestamp, eventTime }) => {
-    // Both times are cut to the second. A later eviction found only sidecars.
-    return Date.parse(firstTimestamp ?? eventTime ?? "") - nodeAhead < finishedAt + 1000;
-  });
-  return event ? { ...state, ending: { ...ending, ...evicted(event.message) } } : state;
+  // Both times are cut to the second. A later eviction found only sidecars.
+  const event = events.find((one) => Date.parse(one.firstTimestamp ?? one.eventTime ?? "") < finishedAt + 1000);
+  return event && evicted(event.message);
 }
 
 function hasStorageLimit({ spec }: Pod): boolean {

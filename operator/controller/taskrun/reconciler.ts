@@ -19,6 +19,7 @@ import { SLOW_START_MS, Tracker } from "./tracker.ts";
 
 /** Pods can wait for minutes, in any number, and each ask for a log is a request to a kubelet. */
 const LOG_ASKS_PER_SECOND = 20;
+const EVENT_ASK_MS = 2000;
 const NAMESPACE_SHARE_OF_WRITES = 0.8;
 
 /** Takes a run from its creation to a final phase. `decide` chooses each step, and this carries it out. */
@@ -115,9 +116,11 @@ export class RunReconciler {
       throw error;
     });
     if (!output) return "done";
+    const explained = await tracker.explain(ending, now);
+    if (!explained) return { againAt: now + EVENT_ASK_MS };
     // The container's time is cut to the second, and ours is late if we were down.
     const facts = { podUid: tracker.podUid, startedAt: tracker.startedAt, finishedAt: Math.min(now, endedAt + 999) };
-    const change = { ...output, ...attemptEnded(run, tracker.explain(ending), facts) };
+    const change = { ...output, ...attemptEnded(run, explained, facts) };
     const clearAt = isFinal(change.phase) ? Infinity : await this.clearForRetry(tracker, now);
     if (clearAt !== Infinity) return { againAt: clearAt };
     const ended = await writeStatus(this.context, run, change).catch((error: unknown) => {

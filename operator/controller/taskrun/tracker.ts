@@ -19,7 +19,7 @@ import {
   splicesStreams,
   startNoticedAt,
 } from "../../pod/observe.ts";
-import { withStorageEviction } from "../../pod/storage-eviction.ts";
+import { evictionDoubtUntil, findEviction } from "../../pod/storage-eviction.ts";
 import { findMissingVolume } from "../../pod/volumes.ts";
 import { Capture } from "../../runs/capture.ts";
 import type { Context } from "../../runs/context.ts";
@@ -44,6 +44,8 @@ export class Tracker {
   /** Kept once it is known, since the proof of a clock that is ahead goes stale. */
   private nodeAhead = 0;
   private ended: PodState | undefined;
+  /** Set if only an event can tell whether the task ended by itself. */
+  private doubt: { pod: Pod; finishedAt: number; until: number } | undefined;
   private earlyLog: EarlyLog | undefined;
   private captured: { capture: Capture; progress: Progress } | undefined;
   private output: Change | undefined;
@@ -78,8 +80,7 @@ export class Tracker {
     if (this.ended) return this.ended;
     const seen = this.observe(now);
     if (seen && seen.is !== "waiting") this.startedAt ??= seen.startedAt;
-    if (this.pod && seen?.is === "ended")
-      return (this.ended = await withStorageEviction(this.context.client, this.pod, seen, this.nodeAhead));
+    if (this.pod && seen?.is === "ended") return this.noteEnd(this.pod, seen, now);
     if (!this.pod || !this.podExists) return { is: "ended", ending: lost(this.pod) };
     const starting = seen?.is === "waiting" && seen.reason === "Starting";
     const missing = starting && this.isSlow(now) && (await findMissingVolume(this.context.client, this.pod));
@@ -140,9 +141,13 @@ export class Tracker {
     return Boolean(closed?.record.again && matchesClosing);
   }
 
-  /** The ending, with what the launcher has to add. */
-  explain(ending: Ending): Ending {
-    return withClosing(ending, this.captured?.capture.reading.closed?.record);
+  /** The ending, with what the launcher and the pod's events have to add. Undefined while an event may be on its way. */
+  async explain(ending: Ending, now: number): Promise<Ending | undefined> {
+    const record = this.captured?.capture.reading.closed?.record;
+    const doubt = ending.reason === "Completed" && (!record || record.stopped) ? this.doubt : undefined;
+    const eviction = doubt && (await findEviction(this.context.client, doubt.pod, doubt.finishedAt + this.nodeAhead));
+    if (doubt && !eviction && now < doubt.until) return undefined;
+    return withClosing({ ...ending, ...eviction }, record);
   }
 
   /** Call it once the final output has been written. Retiring the run finds what this misses. */
@@ -159,6 +164,12 @@ export class Tracker {
   close(): void {
     this.earlyLog?.close();
     this.captured?.capture.close();
+  }
+
+  private noteEnd(pod: Pod, ended: PodState & { is: "ended" }, now: number): PodState {
+    const until = evictionDoubtUntil(pod, ended, now);
+    if (until !== undefined) this.doubt = { pod, finishedAt: ended.finishedAt ?? Infinity, until };
+    return (this.ended = ended);
   }
 
   private observe(now: number): PodState | undefined {

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { observe } from "../../../operator/pod/observe.ts";
-import { withStorageEviction } from "../../../operator/pod/storage-eviction.ts";
+import { evictionDoubtUntil, findEviction } from "../../../operator/pod/storage-eviction.ts";
 
 const at = (seconds) => new Date(Date.UTC(2030, 0, 1, 0, 0, seconds)).toISOString();
 const condition = (type, status, reason) => ({ type, status, reason, message: "the node is shutting down" });
@@ -40,16 +40,22 @@ test("a pod's deadline is a timeout, unless it is the one that stops sidecars", 
   expect(outcomes).toEqual(["TimedOut", "Completed", "Completed"]);
 });
 
-test("an eviction for a storage limit is found among the events, if it came before the exit", async () => {
-  const asked = [];
-  const reasonWith = async (spec, second) => {
-    const items = [{ firstTimestamp: at(second), message: "over the limit" }];
-    const client = { text: async ({ path }) => asked.push(path) && JSON.stringify({ items }) };
-    const pod = { metadata: { namespace: "a", uid: "u" }, spec, status: { conditions: [sandbox("False")] } };
-    const state = { is: "ended", ending: { reason: "Completed" }, finishedAt: Date.parse(at(20)) };
-    return (await withStorageEviction(client, pod, state)).ending.reason;
+test("only a pod with a storage limit, whose exit came with its sandbox down, may hide an eviction", () => {
+  const doubtFor = (emptyDir, standing, second) => {
+    const pod = { spec: { volumes: [{ emptyDir }] }, status: { conditions: [sandbox(standing)] } };
+    const ended = { is: "ended", ending: { reason: "Completed" }, finishedAt: Date.parse(at(20)) };
+    return evictionDoubtUntil(pod, ended, Date.parse(at(second)));
   };
-  expect([await reasonWith({ volumes: [{ emptyDir: {} }] }, 20), asked]).toEqual(["Completed", []]);
-  const limited = { volumes: [{ emptyDir: { sizeLimit: "1Mi" } }] };
-  expect([await reasonWith(limited, 20), await reasonWith(limited, 21)]).toEqual(["Evicted", "Completed"]);
+  const limited = { sizeLimit: "1Mi" };
+  expect([doubtFor({}, "False", 21), doubtFor(limited, "True", 21)]).toEqual([undefined, undefined]);
+  expect([21, 900].map((now) => doubtFor(limited, "False", now))).toEqual([41, 320].map(at).map(Date.parse));
+});
+
+test("an eviction for a storage limit is found among the events, if it came before the exit", async () => {
+  const reasonWith = async (second) => {
+    const items = [{ firstTimestamp: at(second), message: "over the limit" }];
+    const client = { text: async () => JSON.stringify({ items }) };
+    return (await findEviction(client, { metadata: { namespace: "a", uid: "u" } }, Date.parse(at(20))))?.reason;
+  };
+  expect([await reasonWith(20), await reasonWith(21)]).toEqual(["Evicted", undefined]);
 });
