@@ -27,12 +27,15 @@ describe("with 30 MiB of noise between two outputs", () => {
   });
 
   test("a new leader keeps what was saved, and never calls a rotated log complete", async () => {
-    const many = Array.from({ length: 10_000 }, (_, at) => at + 1);
+    // The output is stored as it passes 16 KiB. Only the last line takes it there, however slowly the log is read.
+    const many = [...Array.from({ length: 3000 }, (_, at) => at + 1), "0".repeat(15_000)];
+    const printMany = `seq 3000 | sed 's/^/airplane_output_append /'; printf 'airplane_output_append "%015000d"\\n' 0`;
     await ns.start("small", noisy(BEFORE));
-    await ns.start("large", noisy("seq 10000 | sed 's/^/airplane_output_append /' > /tmp/all; cat /tmp/all"));
+    await ns.start("large", noisy(printMany));
     await ns.start("unseen", noisy(`${GATE}; ${BEFORE}`));
     await ns.waitForRun("small", (run) => run.status.output);
-    await ns.waitForRun("large", (run) => run.status.checkpoint?.position.lines === 10_001);
+    const { checkpoint } = (await ns.waitForRun("large", (run) => run.status.checkpoint?.outputRef)).status;
+    expect(checkpoint.position.lines).toBe(1 + many.length);
     await ns.waitForPhase("unseen", "Running");
 
     await scaleOperator(0);
