@@ -139,6 +139,19 @@ def main():
     expect(JSON.stringify([live, stored, run, child])).not.toContain("CANARY");
   });
 
+  test("of two open prompts, an answer must say which it is for", async () => {
+    const source = `import airplane from "airplane";
+export default () => Promise.all([airplane.prompt.integer("Count"), airplane.prompt.integer("Count")]);`;
+    await ns.start("two", { taskSpec: { node: { source } } });
+    const ids = (await promptNumber("two", 2)).status.prompts.map(({ id }) => id);
+    const unsure = await ns.airstrip(["answer", "two", "-p", "count=1"]);
+    expect(unsure.stderr).toContain(`choose one with --prompt: ${ids.join(", ")}`);
+    await ns.airstrip(["answer", "two", "--prompt", ids[1], "-p", "count=2"]);
+    expect((await ns.getRun("two")).status.prompts.map(({ answer }) => Boolean(answer))).toEqual([false, true]);
+    await ns.airstrip(["answer", "two", "-p", "count=1"]);
+    expect((await ns.waitForEnd("two")).status.output.toSorted()).toEqual([1, 2]);
+  });
+
   test("airstrip run asks at the terminal, and moves on when someone else has answered", async () => {
     const source = `import airplane from "airplane";
 export default async () => [await airplane.prompt.integer("How many"), await airplane.prompt.text("Elsewhere")];`;

@@ -82,6 +82,23 @@ describe.concurrent("the CLI", () => {
     });
   });
 
+  test("finds a form among what is waiting, approves it, and rejects the next", async () => {
+    const blocks = ["first", "second"].map((slug) => ({ slug, form: {} }));
+    await ns.objects.create(manifest("Runbook", "decided", { blocks }));
+    const name = (await ns.airstrip(["run", "decided", "-d"])).stdout.trim();
+    await waitForForm(ns, name);
+    const waiting = async (format) => (await ns.airstrip(["list", "waiting", "-o", format])).stdout;
+    await eventually(async () => (await waiting("name")).includes(`runbookrun/${name}\n`));
+    expect(JSON.parse(await waiting("json"))).toContainEqual(expect.objectContaining({ kind: "form", name }));
+    expect((await ns.airstrip(["approve", name])).stdout).toBe(`runbookrun/${name} answered first\n`);
+    await waitForRunbook(ns, name, ({ block, reason }) => block === "second" && reason === "WaitingForAnswer");
+    expect(await ns.airstrip(["reject", name, "-m", "Not today"])).toMatchObject({ code: 0 });
+    expect(await waitForRunbook(ns, name)).toMatchObject({
+      reason: "Rejected",
+      message: expect.stringContaining("Not today"),
+    });
+  });
+
   test("lists, answers and cancels runs without a terminal", async () => {
     await ns.objects.create(manifest("Runbook", "scripted", { blocks: [PICK, { slug: "sure", form: {} }] }));
     const name = (await ns.airstrip(["run", "scripted", "-d"])).stdout.trim();
