@@ -56,7 +56,8 @@ const runLanes = async (): Promise<Summary[]> => {
       { ...env, AIRSTRIP_BUNDLED: "1" },
     );
   const local = run(...WITH_NO_CLUSTER);
-  return [await run("faults"), await run("cluster"), await local];
+  // The tests of `cluster` keep both cores busy by themselves, so nothing is gained by starting them sooner.
+  return [await run("faults"), await local, await run("cluster")];
 };
 const results = asked.length > 0 ? [await vitest(asked, env)] : await runLanes();
 await rm(scratch, { recursive: true });
