@@ -42,6 +42,8 @@ _make_work_folder() {
 # Runs a stage of the pipeline in place of this subshell. It outlives the task, whatever signal ends that.
 _stage() {
   trap '' TERM INT HUP QUIT USR1 USR2
+  # The script may remove its folder, and a shell that starts there complains.
+  cd / || exit
   # mawk, which is Debian's awk, holds input back unless it is told not to.
   if [ "$1" = awk ] && _has mawk; then set -- mawk -W interactive "$2"; fi
   LC_ALL=C WORK=$_work MARK=$_work$_work STREAM=$_stream LIMIT=$_line_bytes ROTATION=$_rotation_bytes \
@@ -110,6 +112,7 @@ _run_script() {
 }
 
 _close() {
+  cd / || exit
   if [ "$_url" ] && [ -e "$_work/long" ]; then _deliver; fi
   _more=$_stopped${_error:+",\"error\":\"$_error\""}
   if [ -e "$_work/incomplete" ]; then read -r _why <"$_work/incomplete" && _more="$_more,\"incomplete\":\"$_why\""; fi
