@@ -101,6 +101,14 @@ export async function soak(options: SoakOptions, namespace: TestNamespace, proxy
   for (const retries of [0, 1]) {
     const [parameters, warm] = [[{ slug: "source", type: "longtext" }], { size: 2, runsPerPod: 20 }];
     await namespace.task(`reused-${retries}`, { parameters, warm, retries, shell: { source: 'eval "$PARAM_SOURCE"' } });
+    // Each pod has served a run before the faults begin, so even a short soak meets reused ones.
+    for (let served = 0; served < warm.size; served++) {
+      await fullPool(namespace, `reused_${retries}`, warm.size);
+      await namespace.run(`first-${retries}-${served}`, {
+        taskRef: { name: `reused-${retries}` },
+        params: { source: "true" },
+      });
+    }
     await fullPool(namespace, `reused_${retries}`, warm.size);
   }
 
