@@ -145,7 +145,7 @@ export default () => Promise.all([airplane.prompt.integer("Count"), airplane.pro
     await ns.start("two", { taskSpec: { node: { source } } });
     const ids = (await promptNumber("two", 2)).status.prompts.map(({ id }) => id);
     const unsure = await ns.airstrip(["answer", "two", "-p", "count=1"]);
-    expect(unsure.stderr).toContain(`choose one with --prompt: ${ids.join(", ")}`);
+    expect(/choose one with --prompt: (.*)/.exec(unsure.stderr)?.[1].split(", ").sort()).toEqual(ids.toSorted());
     await ns.airstrip(["answer", "two", "--prompt", ids[1], "-p", "count=2"]);
     expect((await ns.getRun("two")).status.prompts.map(({ answer }) => Boolean(answer))).toEqual([false, true]);
     await ns.airstrip(["answer", "two", "-p", "count=1"]);
