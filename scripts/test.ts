@@ -1,11 +1,10 @@
-// Every test, in two lanes. The tests of faults mostly wait and those with no cluster mostly compute, so they share the time.
+// Every test, in three groups, with one summary. Side by side on two cores, the groups would starve the kubelet.
 import { spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
-import { createInterface } from "node:readline";
 import { clusterUp } from "../test/harness/cluster/current.ts";
 import { bundle } from "../test/harness/images.ts";
 import { checkout } from "../test/harness/paths.ts";
@@ -22,10 +21,8 @@ async function vitest(args: string[], env: NodeJS.ProcessEnv): Promise<Summary> 
   const file = join(scratch, randomUUID());
   const child = spawn(process.execPath, [program, "run", ...args], {
     env: { ...env, AIRSTRIP_SUMMARY: file },
-    stdio: ["ignore", "pipe", "inherit"],
+    stdio: ["ignore", "inherit", "inherit"],
   });
-  // By lines, so that the lanes do not cut into each other's.
-  createInterface(child.stdout).on("line", console.log);
   const [code, signal] = (await once(child, "close")) as [number | null, string | null];
   return readFile(file, "utf8").then(
     (text) => JSON.parse(text) as Summary,
@@ -47,7 +44,7 @@ async function withRealPython(): Promise<string> {
 exitBrieflyIfUnsupported();
 const env = { ...process.env, AIRSTRIP_FULL_BUILD: "1", PATH: await withRealPython() };
 const asked = process.argv.slice(2);
-const runLanes = async (): Promise<Summary[]> => {
+const runAll = async (): Promise<Summary[]> => {
   await clusterUp();
   await step("Bundling", bundle);
   const run = (...projects: string[]): Promise<Summary> =>
@@ -55,11 +52,9 @@ const runLanes = async (): Promise<Summary[]> => {
       projects.map((name) => `--project=${name}`),
       { ...env, AIRSTRIP_BUNDLED: "1" },
     );
-  const local = run(...WITH_NO_CLUSTER);
-  // The tests of `cluster` keep both cores busy by themselves, so nothing is gained by starting them sooner.
-  return [await run("faults"), await local, await run("cluster")];
+  return [await run("faults"), await run(...WITH_NO_CLUSTER), await run("cluster")];
 };
-const results = asked.length > 0 ? [await vitest(asked, env)] : await runLanes();
+const results = asked.length > 0 ? [await vitest(asked, env)] : await runAll();
 await rm(scratch, { recursive: true });
 const total = (count: "passed" | "skipped"): number => results.reduce((sum, result) => sum + result[count], 0);
 const failures = results.flatMap((result) => result.failures);
