@@ -1,9 +1,8 @@
+import { quoted } from "../../operator/pod/launcher/quote.ts";
 import { cache } from "./paths.ts";
 import { Unsupported } from "./unsupported.ts";
 
 const SHARED = ["/tmp", "/var/tmp", "/dev/shm"];
-
-const quoted = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
 
 /**
  * The command as the first process of its own PID namespace, with empty temporary folders and only these variables.

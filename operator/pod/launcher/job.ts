@@ -1,5 +1,6 @@
 import type { ContainerPlan } from "../../task/plan.ts";
 import { secretVariables } from "./wrap.ts";
+import { quoted } from "./quote.ts";
 
 /**
  * What a waiting launcher is sent when its run has come: the variables that the run's plan adds to the idle one, as a
@@ -10,7 +11,7 @@ export function jobText(idle: ContainerPlan, run: ContainerPlan, fixed: unknown[
     .filter(([name, { text }]) => idle.env.get(name)?.text !== text && !fixed.includes(name))
     .map(([name, { text }]): [string, string] => [name, text]);
   if (run.launch?.runtime !== "shell") return JSON.stringify({ version: 1, env: Object.fromEntries(variables) });
-  const lines = variables.map(([name, text]) => `export ${name}='${text.replaceAll("'", "'\\''")}'\n`);
+  const lines = variables.map(([name, text]) => `export ${name}=${quoted(text)}\n`);
   // The last line shows that the reply was not cut short.
   return `${lines.join("")}# end of job, version 1`;
 }

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import type { Runtime } from "../../task/plan.ts";
+import { quoted } from "./quote.ts";
 
 /** The text of what runs in task pods. It travels in variables, so a pod needs no volume or init container for it. */
 export type Programs = Record<Runtime, { launcher: string; caller?: string; preload?: string; helpers?: string }>;
@@ -43,7 +44,6 @@ function withoutComments(file: string): string {
 
 /** With the text of each file in place of `. ./FILE` and `"$(cat FILE)"`. */
 function shellProgram(file: string): string {
-  const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
   return withoutComments(`shell/${file}`)
     .replace(/^ +/gm, "")
     .replace(/^\. \.\/(.+)\n/gm, (_, name: string) => shellProgram(name))
