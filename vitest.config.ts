@@ -8,18 +8,18 @@ const onCluster = {
   maxConcurrency: 8,
 };
 
-const onRig = { include: ["test/controller/**/*.test.ts"], testTimeout: 180_000, hookTimeout: 180_000, maxWorkers: 2 };
+const onRig = { include: ["test/quick/rig/**/*.test.ts"], testTimeout: 180_000, hookTimeout: 180_000, maxWorkers: 2 };
 
 export default defineConfig({
   test: {
     reporters: ["default", "./test/harness/summary-reporter.ts"],
     projects: [
-      { test: { name: "unit", include: ["test/unit/**/*.test.ts"], testTimeout: 60_000, maxWorkers: 2 } },
+      { test: { name: "unit", include: ["test/quick/unit/**/*.test.ts"], testTimeout: 60_000, maxWorkers: 2 } },
       {
         // These run the built programs as local processes, against real servers on loopback.
         test: {
           name: "programs",
-          include: ["test/programs/**/*.test.ts"],
+          include: ["test/full/programs/**/*.test.ts"],
           globalSetup: "test/harness/bundle-setup.ts",
           testTimeout: 120_000,
           hookTimeout: 600_000,
@@ -30,8 +30,8 @@ export default defineConfig({
       {
         // These run each program under the plain interpreter and under its launcher, and compare.
         test: {
-          name: "differential",
-          include: ["test/differential/*.test.ts"],
+          name: "corpora",
+          include: ["test/full/corpora/*.test.ts"],
           testTimeout: 120_000,
           hookTimeout: 600_000,
           maxWorkers: 2,
@@ -40,7 +40,7 @@ export default defineConfig({
       },
       {
         // These run the controller in the test's process, against an API server of their own and a simulated node.
-        test: { ...onRig, name: "controller", globalSetup: "test/harness/rig/global-setup.ts" },
+        test: { ...onRig, name: "rig", globalSetup: "test/harness/rig/global-setup.ts" },
       },
       {
         // The same, on the oldest Kubernetes and Helm that we support. `npm test` leaves them out.
@@ -50,7 +50,7 @@ export default defineConfig({
         test: {
           ...onCluster,
           name: "cluster",
-          include: ["test/cluster/**/*.test.ts"],
+          include: ["test/full/cluster/**/*.test.ts"],
           maxWorkers: 3,
           sequence: { groupOrder: 1 },
         },
@@ -60,7 +60,7 @@ export default defineConfig({
         test: {
           ...onCluster,
           name: "faults",
-          include: ["test/faults/**/*.test.ts"],
+          include: ["test/full/faults/**/*.test.ts"],
           setupFiles: "test/harness/fault-setup.ts",
           fileParallelism: false,
           sequence: { groupOrder: 2 },

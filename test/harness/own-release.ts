@@ -1,4 +1,4 @@
-// For test/faults/, where each file has the release to itself.
+// For test/full/faults/, where each file has the release to itself.
 import { afterAll, beforeAll } from "vitest";
 import type { Values } from "../../scripts/chart/values.ts";
 import { install } from "./deploy.ts";

@@ -5,12 +5,12 @@ import { once } from "node:events";
 import { copyFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { busybox } from "../cluster/specs.ts";
+import { busybox } from "../fixtures/specs.ts";
 import { currentCluster } from "../harness/cluster/current.ts";
 import { eventuallyPasses, install, kubeconfig, kubectl, leaderPod, RELEASE, useNamespace } from "../harness/index.ts";
 import { bin } from "../harness/paths.ts";
 import { createUser } from "../harness/server.ts";
-import { folder } from "../unit/cli/fixture.ts";
+import { folder } from "../fixtures/cli-in-process.ts";
 
 const ns = useNamespace("closed-port");
 const FILE = randomBytes(3_000_000);

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
 import { ANNOTATIONS } from "../../operator/api/names.ts";
-import { outputComplete } from "../cluster/specs.ts";
+import { outputComplete } from "../fixtures/specs.ts";
 import { buildImages } from "../harness/deploy.ts";
 import {
   BUSYBOX,
@@ -16,7 +16,7 @@ import {
 } from "../harness/index.ts";
 import { envoyProgram } from "../harness/tools.ts";
 import { fullPool } from "../harness/warm.ts";
-import { folder } from "../unit/cli/fixture.ts";
+import { folder } from "../fixtures/cli-in-process.ts";
 
 const PORT = 15_001;
 const TYPE = "type.googleapis.com/envoy.extensions";

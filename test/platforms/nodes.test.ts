@@ -1,6 +1,6 @@
 // Real kubelets that are drained, die, or are cut off. Kubernetes takes about a minute to give up on one.
 import { describe, expect, onTestFinished, test } from "vitest";
-import { GATE, inline, outputComplete, release, WAIT } from "../cluster/specs.ts";
+import { GATE, inline, outputComplete, release, WAIT } from "../fixtures/specs.ts";
 import { FurtherNode } from "../harness/cluster/native/further-node.ts";
 import { buildImages } from "../harness/deploy.ts";
 import {

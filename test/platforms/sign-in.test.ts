@@ -6,7 +6,7 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
-import { button, openPage } from "../cluster/web/site.ts";
+import { button, openPage } from "../fixtures/site.ts";
 import { launchBrowser } from "../harness/browser.ts";
 import { startIdentityProvider } from "../harness/identity-provider.ts";
 import {
@@ -24,7 +24,7 @@ import {
 } from "../harness/index.ts";
 import { listenOnLoopback } from "../harness/rig/loopback.ts";
 import { createTunnel } from "../harness/tunnel.ts";
-import { folder } from "../unit/cli/fixture.ts";
+import { folder } from "../fixtures/cli-in-process.ts";
 
 const CLIENT = { clientId: "1234-ab_c.apps.googleusercontent.com", clientSecret: "GOCSPX-a_b-c" };
 const ACCOUNTS = {

@@ -1,4 +1,4 @@
-// What the tests in test/controller/ import. docs/development.md has an example.
+// What the tests in test/quick/rig/ import. docs/development.md has an example.
 import { afterAll, afterEach, beforeAll, inject } from "vitest";
 import { Unsupported } from "../unsupported.ts";
 import { Rig, type RigSettings } from "./rig.ts";

@@ -1,6 +1,0 @@
-import { generatePrograms } from "./generate.ts";
-import { testPrograms } from "./suite.ts";
-
-const { AIRSTRIP_SEED = 1, AIRSTRIP_PROGRAMS = 5 } = process.env;
-
-testPrograms(generatePrograms(Number(AIRSTRIP_SEED), Number(AIRSTRIP_PROGRAMS)));
