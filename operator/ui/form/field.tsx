@@ -23,12 +23,14 @@ interface Props extends Omit<ListProps, "control"> {
   /** Present when the values are picked from one. */
   list: List | undefined;
   problem: ParamProblem | undefined;
+  /** Whether the value has changed since `problem` was found. */
+  isStale: boolean;
   /** What the input has against its own content. It comes before `problem`, which is about an earlier value. */
   unfinished: string | undefined;
 }
 
 /** A parameter's label, help, input and problem. */
-export function Field({ list, problem, unfinished, ...props }: Props): ReactNode {
+export function Field({ list, problem, isStale, unfinished, ...props }: Props): ReactNode {
   const { parameter, texts } = props;
   const message = unfinished ?? (problem && describe(problem, parameter));
   // A link or a paste can bring characters that an input hides, or that reorder its text.
@@ -68,7 +70,8 @@ export function Field({ list, problem, unfinished, ...props }: Props): ReactNode
       </p>
       {message?.includes(WRONG_FORM) && (
         <details className="help">
-          <summary>Show the pattern</summary>
+          {/* The last keystroke may have mended the value. Tab would then land here just before this goes, and lose the focus. */}
+          <summary tabIndex={isStale ? -1 : undefined}>Show the pattern</summary>
           <code>
             <Text>{parameter.regex ?? ""}</Text>
           </code>

@@ -48,7 +48,7 @@ export function ParamForm(props: Props): ReactNode {
   const [sending, setSending] = useState(false);
   const [uploading, setUploading] = useState(0);
   const onBusy = useCallback((change: number) => setUploading((before) => before + change), []);
-  const { latest, lists, reviewNow } = useReview(parameters, draft, sources);
+  const { latest, reviewed, lists, reviewNow } = useReview(parameters, draft, sources);
   const inSight = parameters.filter(({ slug, hidden }) => !(latest ? latest.hidden.has(slug) : hidden));
   const once = useOnce(round);
 
@@ -100,6 +100,7 @@ export function ParamForm(props: Props): ReactNode {
                   list={lists.get(slug)}
                   // Nobody is told off for a field that they have not reached, or are still filling in.
                   problem={refused || problem?.cause === "value" ? problem : undefined}
+                  isStale={reviewed?.get(slug) !== draft.get(slug)}
                   unfinished={refused ? unfinished.get(slug) : undefined}
                   onChange={(change) => edit(slug, change)}
                 />

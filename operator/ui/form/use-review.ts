@@ -10,6 +10,8 @@ import { type List, type Sources, useLists } from "./use-lists.ts";
 interface Reviewed {
   /** Undefined until the first review has ended. After that it may be a keystroke behind. */
   latest: Review | undefined;
+  /** The draft that `latest` is about. */
+  reviewed: Draft | undefined;
   lists: ReadonlyMap<string, List>;
   /** Its result also becomes `latest`, unless the draft has changed meanwhile. */
   reviewNow: () => Promise<Review>;
@@ -17,7 +19,8 @@ interface Reviewed {
 
 /** Reviews the draft whenever it changes, or a list arrives. */
 export function useReview(parameters: readonly Parameter[], draft: Draft, sources: Sources): Reviewed {
-  const [latest, setLatest] = useState<Review>();
+  const [{ latest, reviewed }, setState] = useState<{ latest?: Review; reviewed?: Draft }>({});
+  const setLatest = (result: Review): void => setState({ latest: result, reviewed: draft });
   const lists = useLists(parameters, latest, sources);
   const options = new Map(
     [...lists].flatMap(([slug, list]): [string, Option[]][] => (list.state === "ready" ? [[slug, list.options]] : [])),
@@ -53,5 +56,5 @@ export function useReview(parameters: readonly Parameter[], draft: Draft, source
     if (!signal?.aborted) setLatest(result);
     return result;
   }
-  return { latest, lists, reviewNow };
+  return { latest, reviewed, lists, reviewNow };
 }
