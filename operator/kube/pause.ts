@@ -1,8 +1,10 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { once } from "node:events";
+import { type Clock, systemClock } from "./clock.ts";
 
 /** Waits, but no longer than until the signal is aborted. */
-export async function pause(milliseconds: number, signal?: AbortSignal): Promise<void> {
-  await sleep(Math.max(0, milliseconds), undefined, { signal }).catch(() => undefined);
+export async function pause(milliseconds: number, signal?: AbortSignal, clock: Clock = systemClock): Promise<void> {
+  const deadline = new Deadline(signal, milliseconds, clock);
+  if (!deadline.signal.aborted) await once(deadline.signal, "abort");
 }
 
 /** Doubles with each failure, up to a cap, and varies so that callers who failed together do not return together. */
@@ -13,7 +15,8 @@ export function backoff(failures: number, firstMs: number, mostMs: number): numb
 /** Aborts when its parent does, or when `renew` has not been called in time. Call `end` when done with it. */
 export class Deadline {
   private readonly controller = new AbortController();
-  private readonly timer: NodeJS.Timeout | undefined;
+  private cancelTimer: (() => void) | undefined;
+  private hasEnded = false;
   private timedOut = false;
   private isExcused = false;
   readonly signal = this.controller.signal;
@@ -21,9 +24,10 @@ export class Deadline {
   // AbortSignal.any would do, but on Node 20 it leaks for as long as the parent lives.
   constructor(
     private readonly parent: AbortSignal | undefined,
-    milliseconds?: number,
+    private readonly milliseconds?: number,
+    private readonly clock: Clock = systemClock,
   ) {
-    if (milliseconds !== undefined) this.timer = setTimeout(() => this.timeOut(), milliseconds);
+    this.renew();
     parent?.addEventListener("abort", this.abort);
     if (parent?.aborted) this.abort();
   }
@@ -34,7 +38,10 @@ export class Deadline {
   };
 
   renew(): void {
-    this.timer?.refresh();
+    const { milliseconds, clock } = this;
+    if (milliseconds === undefined || this.hasEnded) return;
+    this.cancelTimer?.();
+    this.cancelTimer = clock.at(clock.now() + milliseconds, () => this.timeOut());
   }
 
   /** Waits for something that is no fault of whoever the deadline is for. */
@@ -49,7 +56,8 @@ export class Deadline {
   }
 
   end(): void {
-    clearTimeout(this.timer);
+    this.hasEnded = true;
+    this.cancelTimer?.();
     this.parent?.removeEventListener("abort", this.abort);
   }
 

@@ -1,4 +1,5 @@
 import type { Client } from "../kube/client.ts";
+import type { Clock } from "../kube/clock.ts";
 import { ApiError, isNotFound } from "../kube/errors.ts";
 import { type Pod, PODS } from "../kube/resources.ts";
 import { servesLog } from "./log/request.ts";
@@ -34,10 +35,14 @@ export async function stopContainers(client: Client, pod: Pod, now: number): Pro
  * Stops a pod whose status shows no start. Only a deletion keeps the container from starting, but the status may be
  * late, so the kubelet is first asked whether there is a log to lose.
  */
-export async function stopUnreported(client: Client, pod: Pod, now: number, signal: AbortSignal): Promise<number> {
+export async function stopUnreported(
+  { client, signal, clock }: { client: Client; signal: AbortSignal; clock: Clock },
+  pod: Pod,
+  now: number,
+): Promise<number> {
   const { metadata, spec } = pod;
   if (metadata.deletionTimestamp || spec?.activeDeadlineSeconds === 1) return Infinity;
-  if (isScheduled(pod) && (await servesLog(client, metadata, signal))) return stopContainers(client, pod, now);
+  if (isScheduled(pod) && (await servesLog(client, metadata, signal, clock))) return stopContainers(client, pod, now);
   await client.delete(PODS, metadata);
   return Infinity;
 }

@@ -148,7 +148,7 @@ export class Capture {
       } catch (error) {
         if (signal.aborted) return;
         this.context.log.info({ pod: keyOf(this.options.pod), cause: messageOf(error) }, "reading the log afresh");
-        if (!(error instanceof LostPlace)) await pause(1000, signal);
+        if (!(error instanceof LostPlace)) await pause(1000, signal, this.context.clock);
         else this.hasRotated ||= this.log.cursor.behind;
         lost = true;
       }
@@ -181,7 +181,7 @@ export class Capture {
   }
 
   private begin(start: CursorStart & { early?: EarlyStream }, saved?: Saved): void {
-    const { client, settings, store, metrics, log, totals, watches } = this.context;
+    const { client, settings, store, metrics, log, totals, watches, clock } = this.context;
     const { pod, turn, startedAt, noticedAt, nodeAhead, nonce, shortLogs, wake } = this.options;
     const seat = seatOf(pod, turn);
     if (saved) shortLogs?.take(seat);
@@ -202,6 +202,7 @@ export class Capture {
     this.reading = reading;
     this.log = new PodLog(client, {
       ...start,
+      clock,
       pod,
       turn,
       startedAt,

@@ -28,14 +28,14 @@ export class Jobs {
 
   /** The pod's job, or undefined if it has none yet. */
   async next({ metadata }: Pod, turn: number | undefined, hungUp: AbortSignal): Promise<Buffer | undefined> {
-    const { client, watches, handover, signal } = this.context;
+    const { client, watches, handover, signal, clock } = this.context;
     const key = seatOf(metadata, turn);
     if (!metadata.annotations?.[ANNOTATIONS.waiting]) {
       const patch = { metadata: { uid: metadata.uid, annotations: { [ANNOTATIONS.waiting]: "true" } } };
       watches.pods.observe(await client.merge(PODS, metadata, patch));
     }
     if (this.runsOn(key).length === 0) {
-      const held = new Deadline(signal, HOLD_MS);
+      const held = new Deadline(signal, HOLD_MS, clock);
       hungUp.addEventListener("abort", () => held.abort());
       await once(this.opened, key, { signal: held.signal }).catch(() => undefined);
       held.end();

@@ -94,10 +94,10 @@ export class RunReconciler {
   }
 
   private async stop(run: TaskRun, tracker: Tracker, until: number, now: number): Promise<Reconciled> {
-    const { client, signal } = this.context;
+    const { client } = this.context;
     if (!tracker.pod) return { againAt: until };
     if (tracker.startedAt === undefined)
-      return at(Math.min(until, await stopUnreported(client, tracker.pod, now, signal)));
+      return at(Math.min(until, await stopUnreported(this.context, tracker.pod, now)));
     const stopAt = await stopContainers(client, tracker.pod, now);
     return sooner(await tracker.writeProgress(run, now), Math.min(until, stopAt));
   }

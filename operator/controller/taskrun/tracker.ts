@@ -98,9 +98,9 @@ export class Tracker {
 
   /** Asks early for the log of a pod that has yet to be reported as started. A launcher proves its own. */
   awaitLog(budget: RateBudget): void {
-    const { client, signal } = this.context;
+    const { client, signal, clock } = this.context;
     if (this.nonce || this.captured || !this.pod || !isScheduled(this.pod)) return;
-    this.earlyLog ??= new EarlyLog(client, { pod: this.podName, budget, signal });
+    this.earlyLog ??= new EarlyLog(client, { pod: this.podName, budget, signal, clock });
   }
 
   /** Begins to read the log, if that has not begun. Returns when its output may first be written. */

@@ -44,7 +44,7 @@ export class Pools {
       const pod = now ?? before;
       if (pod && turnOf(pod)) this.wakeLater(pod, wake);
       else if (is) wake(is);
-      else if (was) setTimeout(() => wake(was), REFILL_DELAY_MS);
+      else if (was) this.after(REFILL_DELAY_MS, () => wake(was));
     }, signal);
     for (const configs of [watches.configSecrets, watches.configMaps]) {
       configs.listen((now, before) => {
@@ -58,10 +58,15 @@ export class Pools {
     const slug = `${namespace}/${labels?.[LABELS.task]}`;
     if (this.due.has(slug)) return;
     this.due.add(slug);
-    setTimeout(() => {
+    this.after(REFILL_DELAY_MS, () => {
       this.due.delete(slug);
       for (const { metadata } of this.context.watches.tasksBySlug(slug)) wake(keyOf(metadata));
-    }, REFILL_DELAY_MS);
+    });
+  }
+
+  private after(milliseconds: number, callback: () => void): void {
+    const { clock } = this.context;
+    clock.at(clock.now() + milliseconds, callback);
   }
 
   async reconcile(key: string): Promise<Reconciled> {
@@ -124,7 +129,7 @@ export class Pools {
     const { uid } = task.metadata;
     if (this.warned.has(uid)) return;
     this.warned.add(uid);
-    setTimeout(() => this.warned.delete(uid), WARNING_MS);
+    this.after(WARNING_MS, () => this.warned.delete(uid));
     this.context.events.record(TASKS, task, { type: "Warning", reason: "WarmPodFailed", message });
   }
 }

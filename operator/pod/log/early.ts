@@ -1,5 +1,6 @@
 import { PassThrough, pipeline, type Readable } from "node:stream";
 import type { Client } from "../../kube/client.ts";
+import type { Clock } from "../../kube/clock.ts";
 import { ApiError } from "../../kube/errors.ts";
 import { openLog } from "./request.ts";
 import { Deadline, pause } from "../../kube/pause.ts";
@@ -30,7 +31,7 @@ export class EarlyLog {
 
   constructor(
     private readonly client: Client,
-    private readonly options: { pod: Name; budget: RateBudget; signal: AbortSignal; everyMs?: number },
+    private readonly options: { pod: Name; budget: RateBudget; signal: AbortSignal; clock: Clock },
   ) {
     this.open = new Deadline(options.signal);
     void this.keepAsking();
@@ -47,13 +48,13 @@ export class EarlyLog {
   }
 
   private async keepAsking(): Promise<void> {
-    const { budget, everyMs = ASK_EVERY_MS } = this.options;
+    const { budget, clock } = this.options;
     const { signal } = this.open;
-    for (let askedAt = Date.now(); !this.found;) {
-      await pause(askedAt + everyMs - Date.now(), signal);
-      if (!signal.aborted) await pause(budget.book(Date.now()) - Date.now(), signal);
+    for (let askedAt = clock.now(); !this.found;) {
+      await pause(askedAt + ASK_EVERY_MS - clock.now(), signal, clock);
+      if (!signal.aborted) await pause(budget.book(clock.now()) - clock.now(), signal, clock);
       if (signal.aborted) return;
-      askedAt = Date.now();
+      askedAt = clock.now();
       try {
         await this.ask();
       } catch (error) {
@@ -64,11 +65,12 @@ export class EarlyLog {
   }
 
   private async ask(): Promise<void> {
-    const response = await openLog(this.client, this.options.pod, { follow: true }, this.open.signal);
+    const { pod, clock } = this.options;
+    const response = await openLog(this.client, pod, { follow: true }, this.open.signal);
     const body = new PassThrough();
-    const found: EarlyStream = { body, refusedAt: this.refusedAt, openedAt: Date.now() };
+    const found: EarlyStream = { body, refusedAt: this.refusedAt, openedAt: clock.now() };
     // Its reader learns of a failure from the body.
-    pipeline(response, body, () => (found.endedAt = Date.now()));
+    pipeline(response, body, () => (found.endedAt = clock.now()));
     this.found = found;
   }
 }

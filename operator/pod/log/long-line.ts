@@ -1,4 +1,5 @@
 import type { Hold, Shares } from "../../fair/shares.ts";
+import type { Clock } from "../../kube/clock.ts";
 import type { Deadline } from "../../kube/pause.ts";
 
 const LONG_BYTES = 128 * 1024;
@@ -8,11 +9,17 @@ const TURN_MS = 10_000;
 /** A line is held whole until it ends, so the streams that are in the middle of a long one take turns. */
 export class LongLineTurn {
   private hold: Hold | undefined;
-  private timer: NodeJS.Timeout | undefined;
+  private cancelTimer: (() => void) | undefined;
 
   constructor(
     private readonly shares: Shares,
-    private readonly stream: { namespace: string; maxLineBytes: number; follows: boolean; deadline: Deadline },
+    private readonly stream: {
+      namespace: string;
+      maxLineBytes: number;
+      follows: boolean;
+      deadline: Deadline;
+      clock: Clock;
+    },
   ) {}
 
   get isHeld(): boolean {
@@ -25,12 +32,19 @@ export class LongLineTurn {
     if (bytes <= LONG_BYTES) return this.end();
     if (this.hold) return;
     this.hold = await deadline.excuse(this.shares.take(namespace, maxLineBytes, deadline.signal));
-    if (follows) this.timer = setInterval(() => this.shares.waiting > 0 && deadline.abort(), TURN_MS);
+    if (follows) this.yieldLater();
   }
 
   end(): void {
-    clearInterval(this.timer);
+    this.cancelTimer?.();
     this.hold?.release();
     this.hold = undefined;
+  }
+
+  private yieldLater(): void {
+    const { clock, deadline } = this.stream;
+    this.cancelTimer = clock.at(clock.now() + TURN_MS, () =>
+      this.shares.waiting > 0 ? deadline.abort() : this.yieldLater(),
+    );
   }
 }

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { messageOf } from "../../api/errors.ts";
 import type { Client } from "../../kube/client.ts";
 import { isNotFound, unless } from "../../kube/errors.ts";
-import { backoff, pause } from "../../kube/pause.ts";
+import { backoff, Deadline, pause } from "../../kube/pause.ts";
 import type { Name } from "../../kube/resources.ts";
 import { looksLikeClosing } from "../launcher/closing.ts";
 import { LogBeginning } from "./beginning.ts";
@@ -12,7 +12,7 @@ import type { LogLine } from "./line.ts";
 import { endsAlike, type LogEnding, type LogRequest, requestLog } from "./request.ts";
 import { TurnLines } from "./turn.ts";
 
-export interface PodLogOptions extends CursorStart, Pick<LogRequest, "longLines" | "pace"> {
+export interface PodLogOptions extends CursorStart, Pick<LogRequest, "clock" | "longLines" | "pace"> {
   pod: Name;
   /** In a reused pod, only this turn's lines count. */
   turn?: number;
@@ -43,6 +43,8 @@ export type LogEnd =
 
 const FIRST_PROBE_MS = 3000;
 const SLOWEST_PROBE_MS = 20_000;
+/** A line that a probe has found may still be on its way in the stream. */
+const LAST_CHANCE_MS = 500;
 const LAST_READ_MS = 30_000;
 /** The kubelet ends a stream up to a second after its container. */
 const LINGER_MS = 2000;
@@ -87,7 +89,7 @@ export class PodLog {
       // A follow needs an inotify instance on the node and a plain read does not, so they alternate on failure.
       follow = cause === undefined || !follow;
       idle = this.cursor.position?.lines === before ? idle + 1 : 0;
-      await pause(backoff(idle, 200, 2000), signal);
+      await this.pause(backoff(idle, 200, 2000), signal);
       if (!signal.aborted) this.options.onReconnect?.(cause ?? "the stream ended");
     }
   }
@@ -99,7 +101,8 @@ export class PodLog {
 
   /** Reads the rest, once the container has ended. `isClosed` says that a launcher is known to have closed the log. */
   async finish(finishedAt: number, signal: AbortSignal, isClosed = false): Promise<LogEnd> {
-    let giveUpAt = performance.now() + LAST_READ_MS;
+    const { clock } = this.options;
+    let giveUpAt = clock.now() + LAST_READ_MS;
     for (let tries = 1; ; tries++) {
       const before = this.cursor.position?.lines;
       try {
@@ -108,10 +111,11 @@ export class PodLog {
       } catch (error) {
         if (error instanceof LostPlace || signal.aborted) throw error;
         if (isNotFound(error)) return { kind: "unreadable", cause: "the pod is gone" };
-        if (this.cursor.position?.lines !== before) giveUpAt = performance.now() + LAST_READ_MS;
-        if (performance.now() > giveUpAt) return { kind: "unreadable", cause: messageOf(error) };
+        if (this.cursor.position?.lines !== before) giveUpAt = clock.now() + LAST_READ_MS;
+        if (clock.now() > giveUpAt) return { kind: "unreadable", cause: messageOf(error) };
       }
-      await pause(backoff(tries, 10, 2000), signal);
+      // Every empty log takes a second try, so that one is not put off.
+      if (tries > 1) await this.pause(backoff(tries, 10, 2000), signal);
     }
   }
 
@@ -143,17 +147,20 @@ export class PodLog {
 
   private async followOnce(follow: boolean, signal: AbortSignal, early?: EarlyStream): Promise<void> {
     const { beginning } = this;
+    const { clock } = this.options;
     const sinceTime = this.cursor.sinceTime();
     const [pass, stream] = [new AbortController(), new AbortController()];
     let fromStart = false;
-    let left: { cut: NodeJS.Timeout; at: number } | undefined;
+    let left: { cut: Deadline; at: number } | undefined;
     const leave = (): void => {
       // A container's exit can reach us before its only line does, which this stream alone could prove.
-      const isNeeded = (fromStart && beginning.needsStream(Date.now())) || this.drains();
+      const isNeeded = (fromStart && beginning.needsStream(clock.now())) || this.drains();
       // Cutting the stream costs its connection, and the next run a TLS handshake. But a reused pod's does not end.
       const linger = this.turnLines ? 0 : LINGER_MS;
-      const cut = setTimeout(() => stream.abort(), isNeeded ? ONLY_STREAM_MS : linger).unref();
-      left = { cut, at: performance.now() };
+      const cut = new Deadline(undefined, isNeeded ? ONLY_STREAM_MS : linger, clock);
+      cut.signal.addEventListener("abort", () => stream.abort());
+      void reading.catch(() => undefined).then(() => cut.end());
+      left = { cut, at: clock.now() };
       if (!isNeeded) pass.abort();
     };
     signal.addEventListener("abort", leave);
@@ -163,13 +170,13 @@ export class PodLog {
       query: { follow, sinceTime },
       signal: stream.signal,
       opened: early?.body,
-      onAttach: () => (fromStart = beginning.isInTime(early?.openedAt ?? Date.now())),
+      onAttach: () => (fromStart = beginning.isInTime(early?.openedAt ?? clock.now())),
       onBegin: (timestamp) => pass.signal.aborted || beginning.sighted(timestamp, fromStart),
       onLine: (line) => {
         if (pass.signal.aborted) return;
         accept(line);
         this.bytes += line.length;
-        if (left && this.drains() && performance.now() - left.at < DRAIN_MS) left.cut.refresh();
+        if (left && this.drains() && clock.now() - left.at < DRAIN_MS) left.cut.renew();
       },
     });
     try {
@@ -177,7 +184,7 @@ export class PodLog {
       if (signal.aborted) leave();
       await over;
       pass.signal.throwIfAborted();
-      if (fromStart) beginning.followedUntil(early?.endedAt ?? Date.now());
+      if (fromStart) beginning.followedUntil(early?.endedAt ?? clock.now());
     } finally {
       signal.removeEventListener("abort", leave);
       pass.abort();
@@ -194,13 +201,13 @@ export class PodLog {
     for (let wait = FIRST_PROBE_MS; !signal.aborted;) {
       const before = this.cursor.position?.lines;
       const idle = (): boolean => !signal.aborted && this.cursor.position?.lines === before;
-      await pause(wait, signal);
+      await this.pause(wait, signal);
       wait = idle() ? Math.min(SLOWEST_PROBE_MS, wait * 2) : FIRST_PROBE_MS;
       if (!idle()) continue;
       const tail = await this.request({ query: { tailLines: 1 }, signal }).catch(() => undefined);
       const seen = [this.skippedUntil, this.cursor.position?.latest ?? ""];
       if (!tail?.last || tail.open || seen.some((time) => (tail.last?.timestamp ?? "") <= time)) continue;
-      await pause(500, signal);
+      await this.pause(LAST_CHANCE_MS, signal);
       if (idle()) return;
     }
   }
@@ -219,8 +226,12 @@ export class PodLog {
     };
   }
 
-  private request(request: Omit<LogRequest, "maxLineBytes">): Promise<LogEnding> {
-    const { pod, maxLineBytes, longLines, pace } = this.options;
-    return requestLog(this.client, pod, { ...request, maxLineBytes, longLines, pace: request.onLine && pace });
+  private pause(milliseconds: number, signal: AbortSignal): Promise<void> {
+    return pause(milliseconds, signal, this.options.clock);
+  }
+
+  private request(request: Omit<LogRequest, "maxLineBytes" | "clock">): Promise<LogEnding> {
+    const { pod, maxLineBytes, longLines, pace, clock } = this.options;
+    return requestLog(this.client, pod, { ...request, maxLineBytes, longLines, clock, pace: request.onLine && pace });
   }
 }

@@ -5,6 +5,7 @@ import type { Shares } from "../../fair/shares.ts";
 import { LINE_OVERHEAD_BYTES } from "../../output/decoder.ts";
 import { LineSplitter } from "../../output/lines.ts";
 import { type Client, withQuery } from "../../kube/client.ts";
+import type { Clock } from "../../kube/clock.ts";
 import { type LogLine, parseLogLine } from "./line.ts";
 import { LongLineTurn } from "./long-line.ts";
 import { Deadline } from "../../kube/pause.ts";
@@ -14,6 +15,7 @@ export interface LogRequest {
   query: { follow?: boolean; sinceTime?: string; tailLines?: number };
   maxLineBytes: number;
   signal: AbortSignal;
+  clock: Clock;
   longLines?: Shares;
   /** Awaited between pieces, so that a slow reader can hold up a plain read. */
   pace?: () => Promise<void>;
@@ -51,8 +53,8 @@ export function openLog(
 }
 
 /** Whether the kubelet has a log to give, as it does once it has noticed the container. The pod must be on a node. */
-export async function servesLog(client: Client, pod: Name, signal: AbortSignal): Promise<boolean> {
-  const deadline = new Deadline(signal, STALL_MS);
+export async function servesLog(client: Client, pod: Name, signal: AbortSignal, clock: Clock): Promise<boolean> {
+  const deadline = new Deadline(signal, STALL_MS, clock);
   try {
     (await openLog(client, pod, { tailLines: 0 }, deadline.signal)).on("error", () => undefined).resume();
     return true;
@@ -65,12 +67,13 @@ export async function servesLog(client: Client, pod: Name, signal: AbortSignal):
 
 /** Reads the answer to one request for a log. A plain read fails when it stalls; a follow may be idle. */
 export async function requestLog(client: Client, pod: Name, request: LogRequest): Promise<LogEnding> {
-  const { query, opened, onLine } = request;
-  const deadline = new Deadline(request.signal, query.follow ? undefined : STALL_MS);
+  const { query, opened, onLine, clock } = request;
+  const deadline = new Deadline(request.signal, query.follow ? undefined : STALL_MS, clock);
   const ending: LogEnding = { open: false, bytes: Buffer.alloc(0) };
   const { longLines, maxLineBytes } = request;
   const follows = query.follow ?? false;
-  const turn = longLines && new LongLineTurn(longLines, { namespace: pod.namespace, maxLineBytes, follows, deadline });
+  const turn =
+    longLines && new LongLineTurn(longLines, { namespace: pod.namespace, maxLineBytes, follows, deadline, clock });
   const splitter = new LineSplitter(maxLineBytes + LINE_OVERHEAD_BYTES, (raw, length) => {
     const line = parseLogLine(raw, length);
     // With sinceTime, the kubelet may begin in the middle of a long line. Anywhere else, this is the kubelet's own text.

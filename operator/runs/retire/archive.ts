@@ -57,7 +57,7 @@ function hasPrinted(run: TaskRun): boolean {
 }
 
 async function addAttempt(context: Context, run: TaskRun, attempt: Attempt, log: BoundedLog): Promise<void> {
-  const { client, settings, store, signal, totals } = context;
+  const { client, settings, store, signal, totals, clock } = context;
   const { podName, startedAt, finishedAt } = attempt;
   if (startedAt === undefined || finishedAt === undefined) return;
   const pod = { namespace: run.metadata.namespace, name: podName };
@@ -77,6 +77,7 @@ async function addAttempt(context: Context, run: TaskRun, attempt: Attempt, log:
     return writer.end();
   }
   const reader = new PodLog(client, {
+    clock,
     pod,
     turn: attempt.turn,
     startedAt: Date.parse(startedAt),

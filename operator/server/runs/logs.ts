@@ -94,7 +94,7 @@ export class LogSender {
 
   /** Returns what to say if the pod could not give all of its log. */
   private async sendAttempt(index: number, attempt: Attempt, memory: Hold): Promise<string | undefined> {
-    const { client, settings, store, totals, watches } = this.server;
+    const { client, settings, store, totals, watches, clock } = this.server;
     const { signal, drained: pace } = this.sink;
     const pod = { namespace: this.run.metadata.namespace, name: attempt.podName };
     const secrets = await readMasks(client, this.run, attempt);
@@ -116,6 +116,7 @@ export class LogSender {
     const reading = { maxLineBytes: limits.commandBytes, longLines: totals.longLines, pace, onLine };
     const log = new PodLog(client, {
       ...reading,
+      clock,
       pod,
       turn: attempt.turn,
       startedAt: Date.parse(attempt.startedAt ?? ""),
