@@ -2,8 +2,11 @@
 ARG BASE_IMAGE=docker.io/library/node:24-bookworm-slim
 # Any image with Python 3.9 or later and pip.
 ARG PYTHON_IMAGE=docker.io/library/python:3.13-slim-bookworm
+# Docker's legacy builder sets no BUILDPLATFORM, and Buildah 1.28 takes this default only by way of an ARG.
+ARG NATIVE_PLATFORM=${BUILDPLATFORM:-linux}
 
-FROM ${BASE_IMAGE} AS build
+# The bundles are the same for every platform, and npm and Vite can hang under emulation, so they are built natively.
+FROM --platform=${NATIVE_PLATFORM} ${BASE_IMAGE} AS build
 WORKDIR /src
 COPY package.json package-lock.json .npmrc ./
 RUN npm ci --ignore-scripts

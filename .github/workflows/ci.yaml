@@ -13,7 +13,7 @@ jobs:
   test:
     name: Kubernetes ${{ matrix.kubernetes }}
     runs-on: ubuntu-24.04
-    timeout-minutes: 90
+    timeout-minutes: 120
     strategy:
       fail-fast: false
       matrix:
@@ -25,15 +25,15 @@ jobs:
       AIRSTRIP_CLUSTER: docker
       AIRSTRIP_NODE_IMAGE: ${{ matrix.image }}
     steps:
-      - uses: actions/checkout@v5.0.0
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           # The upgrade test builds the released commits.
           fetch-depth: 0
           persist-credentials: false
-      - uses: actions/setup-node@v5.0.0
+      - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
         with:
           node-version: ${{ matrix.node }}
-      - uses: actions/setup-go@v6.0.0
+      - uses: actions/setup-go@b7ad1dad31e06c5925ef5d2fc7ad053ef454303e # v7.0.0
         with:
           go-version-file: test/harness/programs/go.mod
           cache: false
@@ -41,3 +41,4 @@ jobs:
       - run: |
           sudo git config --system --add safe.directory "$PWD"
           sudo --preserve-env env "PATH=$PATH" .ci/run
+      - run: sudo --preserve-env env "PATH=$PATH" npm run test:full

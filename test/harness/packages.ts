@@ -5,6 +5,9 @@ import { attempt, findProgram, run } from "./process.ts";
 import { step } from "./progress.ts";
 import { Unsupported } from "./unsupported.ts";
 
+/** What it takes to fetch a Debian release. On Ubuntu, mmdebstrap fails with NO_PUBKEY without the other two. */
+export const BOOTSTRAP_PACKAGES = ["mmdebstrap", "debian-archive-keyring", "gpg"];
+
 /** Installs whichever of these Debian packages the machine lacks. */
 export async function ensurePackages(...names: string[]): Promise<void> {
   if (!findProgram("dpkg-query")) {

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { mkdir, symlink } from "node:fs/promises";
 import { join } from "node:path";
 import { cachedFolder } from "./cached-folder.ts";
-import { ensurePackages } from "./packages.ts";
+import { BOOTSTRAP_PACKAGES, ensurePackages } from "./packages.ts";
 import { checkout } from "./paths.ts";
 import { run } from "./process.ts";
 import { step } from "./progress.ts";
@@ -41,7 +41,7 @@ function findLoader(root: string): { libraries: string; loader: string } {
 }
 
 async function unpackPython(draft: string, folder: string): Promise<void> {
-  await ensurePackages("mmdebstrap");
+  await ensurePackages(...BOOTSTRAP_PACKAGES);
   const mode = process.getuid?.() === 0 ? "root" : "chrootless";
   const include = "--include=python3,python3-pip,patchelf";
   await run("mmdebstrap", ["--variant=extract", `--mode=${mode}`, include, PYTHON_SUITE, draft]);

@@ -5,7 +5,7 @@ import { mkdir, rm, symlink, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { build } from "esbuild";
 import { eventually, eventuallyPasses, Hopeless } from "../../eventually.ts";
-import { ensurePackages } from "../../packages.ts";
+import { BOOTSTRAP_PACKAGES, ensurePackages } from "../../packages.ts";
 import { run } from "../../process.ts";
 import { step } from "../../progress.ts";
 import { Unsupported } from "../../unsupported.ts";
@@ -20,7 +20,7 @@ import { NAMESPACES, nodePid, nodeProgram, onNode, pidFile, runningPid, searchPa
 
 const packages = [
   ...["runc", "containernetworking-plugins", "iproute2", "iptables", "conntrack", "dnsmasq-base", "openssl"],
-  ...["buildah", "busybox-static", "mmdebstrap"],
+  ...["buildah", "busybox-static", ...BOOTSTRAP_PACKAGES],
 ];
 const kubeconfig = join(state, "host.kubeconfig");
 
