@@ -1,83 +1,56 @@
+// Each project is a folder of test/quick or test/full. scripts/test.ts runs them in order.
 import { defineConfig } from "vitest/config";
+import { LongestFirst } from "./test/harness/sequencer.ts";
 
-// Tests on the cluster mostly wait, and must hold on a loaded machine.
+const filesIn = (...folders: string[]): string[] => folders.map((folder) => `test/${folder}/**/*.test.ts`);
+
+/** Real programs as local processes, against real servers on loopback. */
+const local = { testTimeout: 120_000, hookTimeout: 600_000, maxWorkers: 2, maxConcurrency: 3 };
+const BUNDLE = "test/harness/bundle-setup.ts";
+
+/** The controller in the test's process, against an API server of its own and a simulated node. */
+const onRig = {
+  globalSetup: [BUNDLE, "test/harness/rig/global-setup.ts"],
+  testTimeout: 180_000,
+  hookTimeout: 180_000,
+  maxWorkers: 4,
+};
+
+/** A real kubelet. More than a dozen tests at once would only starve it. */
 const onCluster = {
   globalSetup: "test/harness/global-setup.ts",
   testTimeout: 300_000,
   hookTimeout: 600_000,
-  maxConcurrency: 8,
+  maxConcurrency: 4,
 };
 
-const onRig = { include: ["test/quick/rig/**/*.test.ts"], testTimeout: 180_000, hookTimeout: 180_000, maxWorkers: 2 };
+/** These kill the operator or change its values, so each file has the cluster to itself. */
+const alone = { ...onCluster, setupFiles: "test/harness/fault-setup.ts", fileParallelism: false, maxConcurrency: 8 };
 
 export default defineConfig({
   test: {
     reporters: ["default", "./test/harness/summary-reporter.ts"],
+    sequence: { sequencer: LongestFirst },
     projects: [
-      { test: { name: "unit", include: ["test/quick/unit/**/*.test.ts"], testTimeout: 60_000, maxWorkers: 2 } },
+      { name: "unit", include: filesIn("quick/unit"), testTimeout: 60_000, maxWorkers: 3 },
+      { ...onRig, name: "rig", include: filesIn("quick/rig") },
+      { ...local, name: "samples", include: filesIn("quick/samples") },
+      { ...alone, name: "smoke", include: filesIn("quick/smoke") },
+
+      { ...local, name: "programs", include: filesIn("full/programs"), globalSetup: BUNDLE },
+      { ...local, name: "corpora", include: filesIn("full/corpora") },
+      { ...onRig, name: "slow-rig", include: filesIn("full/slow-rig") },
+      { ...onCluster, name: "cluster", include: filesIn("full/cluster"), maxWorkers: 3 },
+      { ...alone, name: "faults", include: filesIn("full/faults") },
+
       {
-        // These run the built programs as local processes, against real servers on loopback.
-        test: {
-          name: "programs",
-          include: ["test/full/programs/**/*.test.ts"],
-          globalSetup: "test/harness/bundle-setup.ts",
-          testTimeout: 120_000,
-          hookTimeout: 600_000,
-          maxWorkers: 2,
-          maxConcurrency: 3,
-        },
+        // The rig's tests again, on the oldest Kubernetes and Helm that we support.
+        ...onRig,
+        name: "oldest",
+        include: filesIn("quick/rig", "full/slow-rig"),
+        globalSetup: [BUNDLE, "test/harness/rig/oldest-setup.ts"],
       },
-      {
-        // These run each program under the plain interpreter and under its launcher, and compare.
-        test: {
-          name: "corpora",
-          include: ["test/full/corpora/*.test.ts"],
-          testTimeout: 120_000,
-          hookTimeout: 600_000,
-          maxWorkers: 2,
-          maxConcurrency: 3,
-        },
-      },
-      {
-        // These run the controller in the test's process, against an API server of their own and a simulated node.
-        test: { ...onRig, name: "rig", globalSetup: "test/harness/rig/global-setup.ts" },
-      },
-      {
-        // The same, on the oldest Kubernetes and Helm that we support. `npm test` leaves them out.
-        test: { ...onRig, name: "oldest", globalSetup: "test/harness/rig/oldest-setup.ts" },
-      },
-      {
-        test: {
-          ...onCluster,
-          name: "cluster",
-          include: ["test/full/cluster/**/*.test.ts"],
-          maxWorkers: 3,
-          sequence: { groupOrder: 1 },
-        },
-      },
-      {
-        // These kill the operator or change its values, so each has the cluster to itself.
-        test: {
-          ...onCluster,
-          name: "faults",
-          include: ["test/full/faults/**/*.test.ts"],
-          setupFiles: "test/harness/fault-setup.ts",
-          fileParallelism: false,
-          sequence: { groupOrder: 2 },
-        },
-      },
-      {
-        // Slow checks against other people's software. `npm test` leaves them out.
-        test: {
-          ...onCluster,
-          name: "platforms",
-          include: ["test/platforms/**/*.test.ts"],
-          setupFiles: "test/harness/fault-setup.ts",
-          fileParallelism: false,
-          hookTimeout: 1_800_000,
-          sequence: { groupOrder: 3 },
-        },
-      },
-    ],
+      { ...alone, name: "platforms", include: filesIn("platforms"), hookTimeout: 1_800_000 },
+    ].map((test, groupOrder) => ({ test: { ...test, sequence: { groupOrder } } })),
   },
 });

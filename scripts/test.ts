@@ -1,36 +1,50 @@
-// Every test, in three groups, with one summary. Side by side on two cores, the groups would starve the kubelet.
+// Runs the vitest projects of a suite, with one summary.
 import { spawn } from "node:child_process";
-import { randomUUID } from "node:crypto";
 import { once } from "node:events";
-import { mkdtemp, readFile, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
+import { setPriority } from "node:os";
 import { delimiter, dirname, join } from "node:path";
-import { clusterUp } from "../test/harness/cluster/current.ts";
 import { bundle } from "../test/harness/images.ts";
 import { checkout } from "../test/harness/paths.ts";
 import { attempt } from "../test/harness/process.ts";
 import { step } from "../test/harness/progress.ts";
-import { printSummary, type Summary } from "../test/harness/summary-reporter.ts";
-import { exitBrieflyIfUnsupported } from "../test/harness/unsupported.ts";
+import { emptySummary, mergeSummaries, printSummary, type Summary } from "../test/harness/summary.ts";
 
-const WITH_NO_CLUSTER = ["unit", "programs", "differential", "controller"];
-const scratch = await mkdtemp(join(tmpdir(), "airstrip-summaries-"));
+/** `beside` runs at the same time as `projects`, at a lower priority. The projects of each list run one after another. */
+interface Stage {
+  projects: string[];
+  beside?: string[];
+}
 
-async function vitest(args: string[], env: NodeJS.ProcessEnv): Promise<Summary> {
+const SUITES: Record<string, Stage[]> = {
+  // The cheapest come first.
+  quick: ["unit", "rig", "samples", "smoke"].map((project) => ({ projects: [project] })),
+  // Only the fault tests leave a core idle. Beside any other, local tests would starve the kubelet.
+  // `samples` is left out, since `corpora` has all of its cases.
+  full: [
+    { projects: ["faults"], beside: ["unit", "programs", "corpora"] },
+    { projects: ["rig", "slow-rig", "smoke", "cluster"] },
+  ],
+  platforms: [{ projects: ["oldest", "platforms"] }],
+};
+const LOWER_PRIORITY = 5;
+const TIMES_FILE = ".cache/test-times.json";
+
+async function runProject(project: string, env: NodeJS.ProcessEnv, priority?: number): Promise<Summary> {
   const program = join(checkout, "node_modules/vitest/vitest.mjs");
-  const file = join(scratch, randomUUID());
-  const child = spawn(process.execPath, [program, "run", ...args], {
+  const file = join(checkout, `.cache/summary-${project}.json`);
+  await rm(file, { force: true });
+  const child = spawn(process.execPath, [program, "run", `--project=${project}`], {
     env: { ...env, AIRSTRIP_SUMMARY: file },
     stdio: ["ignore", "inherit", "inherit"],
   });
+  if (priority && child.pid) setPriority(child.pid, priority);
   const [code, signal] = (await once(child, "close")) as [number | null, string | null];
   return readFile(file, "utf8").then(
     (text) => JSON.parse(text) as Summary,
     () => ({
-      passed: 0,
-      skipped: 0,
-      unsupported: [],
-      failures: [`FAILED vitest ${args.join(" ")}, which ended with ${signal ?? code}`],
+      ...emptySummary(),
+      failures: [`FAILED the project ${project}, whose vitest ended with ${signal ?? code}`],
     }),
   );
 }
@@ -41,23 +55,29 @@ async function withRealPython(): Promise<string> {
   return [...(found?.code === 0 ? [dirname(found.stdout.trim())] : []), process.env.PATH].join(delimiter);
 }
 
-exitBrieflyIfUnsupported();
-const env = { ...process.env, AIRSTRIP_FULL_BUILD: "1", PATH: await withRealPython() };
-const asked = process.argv.slice(2);
-const runAll = async (): Promise<Summary[]> => {
-  await clusterUp();
-  await step("Bundling", bundle);
-  const run = (...projects: string[]): Promise<Summary> =>
-    vitest(
-      projects.map((name) => `--project=${name}`),
-      { ...env, AIRSTRIP_BUNDLED: "1" },
-    );
-  return [await run("faults"), await run(...WITH_NO_CLUSTER), await run("cluster")];
+const [suite = "", ...rest] = process.argv.slice(2);
+const stages = SUITES[suite];
+if (!stages || rest.length > 0) {
+  console.error("A suite takes no arguments. To run some files, use: npx vitest run FILE");
+  process.exit(1);
+}
+
+await mkdir(join(checkout, ".cache"), { recursive: true });
+await step("Bundling", bundle);
+const env = { ...process.env, AIRSTRIP_FULL_BUILD: "1", AIRSTRIP_BUNDLED: "1", PATH: await withRealPython() };
+const results: Summary[] = [];
+const runAll = async (projects: string[], priority?: number): Promise<void> => {
+  for (const project of projects)
+    results.push(await step(`Testing ${project}`, () => runProject(project, env, priority)));
 };
-const results = asked.length > 0 ? [await vitest(asked, env)] : await runAll();
-await rm(scratch, { recursive: true });
-const total = (count: "passed" | "skipped"): number => results.reduce((sum, result) => sum + result[count], 0);
-const failures = results.flatMap((result) => result.failures);
-const unsupported = results.flatMap((result) => result.unsupported);
-printSummary({ passed: total("passed"), skipped: total("skipped"), failures, unsupported });
-process.exitCode = failures.length === 0 ? 0 : 1;
+for (const { projects, beside = [] } of stages) {
+  if (suite === "quick" && results.some(({ failures }) => failures.length > 0))
+    console.log(`NOT RUN ${projects.join(", ")}, since a cheaper project has failed`);
+  else await Promise.all([runAll(projects), runAll(beside, LOWER_PRIORITY)]);
+}
+
+const summary = mergeSummaries(results);
+await writeFile(join(checkout, TIMES_FILE), `${JSON.stringify(summary.seconds, undefined, 2)}\n`);
+console.log(`\nEach file's time is in ${TIMES_FILE}.`);
+printSummary(summary);
+process.exitCode = summary.failures.length === 0 ? 0 : 1;

@@ -2,15 +2,7 @@ import { writeFileSync } from "node:fs";
 import { relative } from "node:path";
 import type { Reporter, SerializedError, TestModule } from "vitest/node";
 import { checkout } from "./paths.ts";
-
-export interface Summary {
-  passed: number;
-  skipped: number;
-  /** Each names a test, or else a hook's suite, and gives the start of its error. */
-  failures: string[];
-  /** What could not run on this machine, and why. */
-  unsupported: string[];
-}
+import { emptySummary, printSummary, type Summary } from "./summary.ts";
 
 const ERROR_CHARACTERS = 1500;
 
@@ -43,21 +35,20 @@ function troublesOf(module: TestModule): Trouble[] {
   ];
 }
 
+/** With its imports and hooks, which take longer than many files' tests do. */
+function secondsOf(module: TestModule): number {
+  const { prepareDuration, setupDuration, collectDuration, duration } = module.diagnostic();
+  return Math.round((prepareDuration + setupDuration + collectDuration + duration) / 100) / 10;
+}
+
 /** CI must have all that the tests need. */
 function isExcused({ errors: [first] }: Trouble): boolean {
   return first?.name === "Unsupported" && !process.env.CI;
 }
 
-/** Ends the output with the failures and one plain line, since a CI service may show only the last of a long log. */
-export function printSummary({ passed, skipped, failures, unsupported }: Summary): void {
-  for (const reason of unsupported) console.log(`SKIPPED ${reason}`);
-  for (const failure of failures) console.log(`\n${failure}\n`);
-  console.log(`${passed} passed, ${failures.length} failed, ${skipped} skipped`);
-}
-
 /** With AIRSTRIP_SUMMARY set, the summary goes to that file, to be printed with others. */
 export default class SummaryReporter implements Reporter {
-  private summary: Summary = { passed: 0, skipped: 0, failures: [], unsupported: [] };
+  private summary: Summary = emptySummary();
 
   onInit(): void {
     process.once("exit", (code) => {
@@ -84,6 +75,7 @@ export default class SummaryReporter implements Reporter {
       skipped: count("skipped") + excused.filter(({ isTest }) => isTest).length,
       failures: troubles.filter((one) => !isExcused(one)).map(({ what, errors }) => describe(what, errors)),
       unsupported: excused.map(({ what, errors }) => `${what}: ${errors[0]?.message}`),
+      seconds: Object.fromEntries(modules.map((module) => [relative(checkout, module.moduleId), secondsOf(module)])),
     };
   }
 }

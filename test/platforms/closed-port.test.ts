@@ -10,7 +10,7 @@ import { currentCluster } from "../harness/cluster/current.ts";
 import { eventuallyPasses, install, kubeconfig, kubectl, leaderPod, RELEASE, useNamespace } from "../harness/index.ts";
 import { bin } from "../harness/paths.ts";
 import { createUser } from "../harness/server.ts";
-import { folder } from "../fixtures/cli-in-process.ts";
+import { folder } from "../fixtures/folder.ts";
 
 const ns = useNamespace("closed-port");
 const FILE = randomBytes(3_000_000);

@@ -16,7 +16,7 @@ import {
 } from "../harness/index.ts";
 import { envoyProgram } from "../harness/tools.ts";
 import { fullPool } from "../harness/warm.ts";
-import { folder } from "../fixtures/cli-in-process.ts";
+import { folder } from "../fixtures/folder.ts";
 
 const PORT = 15_001;
 const TYPE = "type.googleapis.com/envoy.extensions";

@@ -10,7 +10,7 @@ import { buildPrograms } from "../harness/cluster/programs.ts";
 import { checkout, createGate, eventually, kubeconfig, kubectl, useNamespace } from "../harness/index.ts";
 import { run } from "../harness/process.ts";
 import { listenOnLoopback } from "../harness/rig/loopback.ts";
-import { folder } from "../fixtures/cli-in-process.ts";
+import { folder } from "../fixtures/folder.ts";
 
 const ns = useNamespace("flux");
 const MODULE = join(checkout, "test/harness/flux");

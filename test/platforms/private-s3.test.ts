@@ -11,7 +11,7 @@ import { forward, objectsIn, RELEASE } from "../harness/index.ts";
 import { listenOnLoopback } from "../harness/rig/loopback.ts";
 import { S3Server } from "../harness/s3.ts";
 import { createTunnel } from "../harness/tunnel.ts";
-import { folder } from "../fixtures/cli-in-process.ts";
+import { folder } from "../fixtures/folder.ts";
 
 const s3 = new S3Server();
 let values, relay, front, port, ca, proxy;

@@ -26,7 +26,7 @@ import { bin } from "../harness/paths.ts";
 import { attempt, run } from "../harness/process.ts";
 import { listenOnLoopback } from "../harness/rig/loopback.ts";
 import { condaPrograms } from "../harness/tools.ts";
-import { folder } from "../fixtures/cli-in-process.ts";
+import { folder } from "../fixtures/folder.ts";
 
 const { version } = manifest;
 const registries = [];

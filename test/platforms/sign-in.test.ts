@@ -24,7 +24,7 @@ import {
 } from "../harness/index.ts";
 import { listenOnLoopback } from "../harness/rig/loopback.ts";
 import { createTunnel } from "../harness/tunnel.ts";
-import { folder } from "../fixtures/cli-in-process.ts";
+import { folder } from "../fixtures/folder.ts";
 
 const CLIENT = { clientId: "1234-ab_c.apps.googleusercontent.com", clientSecret: "GOCSPX-a_b-c" };
 const ACCOUNTS = {

@@ -25,6 +25,8 @@ export interface SoakOptions {
   seed: number;
   runs: number;
   faults: readonly FaultName[];
+  /** The runs are spread over at least this many faults, so that a fast machine meets as many as a slow one. */
+  fewestFaults?: number;
 }
 
 export interface SoakResult {
@@ -113,9 +115,14 @@ export async function soak(options: SoakOptions, namespace: TestNamespace, proxy
   }
 
   let isPlaying = true;
-  const queue = plans.values();
+  let inflicted = 0;
+  const queue = plans.entries();
   const player = async (): Promise<void> => {
-    for (const plan of queue) await play(plan, namespace, observer, counter);
+    for (const [index, plan] of queue) {
+      const due = Math.floor(((options.fewestFaults ?? 0) * (index + 1)) / plans.length);
+      await eventually(() => inflicted >= due, { timeout: 240_000 });
+      await play(plan, namespace, observer, counter);
+    }
   };
   const harm = async (): Promise<void> => {
     for (const fault of planFaults(options.seed, options.faults)) {
@@ -123,6 +130,7 @@ export async function soak(options: SoakOptions, namespace: TestNamespace, proxy
       if (!isPlaying) return;
       await inflict(fault, proxy, namespace.name);
       tally(result.faults, fault.name);
+      inflicted++;
     }
   };
 

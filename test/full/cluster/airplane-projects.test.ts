@@ -1,49 +1,7 @@
-import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { parse } from "yaml";
-import { checkout, useNamespace } from "../../harness/index.ts";
+import { useNamespace } from "../../harness/index.ts";
 import { withPythonSdk } from "../../harness/python-sdk.ts";
-import { folder } from "../../fixtures/cli-in-process.ts";
-
-const reference = join(checkout, "../shared/airplane/tasks");
-
-describe.concurrent.skipIf(!existsSync(reference))("Airplane's own templates", () => {
-  const namespace = useNamespace("templates");
-  const CODE = {
-    sql: "select 1;\n",
-    node: "export default async (params: unknown) => params;\n",
-    python: "def main(params):\n    return params\n",
-  };
-
-  test("all convert, the API server takes them, and what is left behind is named", async () => {
-    const root = folder({});
-    cpSync(reference, root, { recursive: true });
-    const files = readdirSync(root, { recursive: true }).filter((name) => name.endsWith(".task.yaml"));
-    const definitions = files.map((file) => ({ file, ...parse(readFileSync(join(root, file), "utf8")) }));
-    for (const definition of definitions) {
-      const kind = Object.keys(CODE).find((name) => definition[name]);
-      writeFileSync(join(root, dirname(definition.file), definition[kind].entrypoint), CODE[kind]);
-    }
-
-    const { code, stdout, stderr } = await namespace.airstrip(["deploy", "."], { cwd: root });
-    expect(code, stderr).toBe(0);
-    expect(stdout.match(/^task\/\S+ created$/gm)).toHaveLength(41);
-    const warned = definitions.filter(({ node }) => node?.nodeVersion).map(({ file }) => `${file} node.nodeVersion`);
-    expect(
-      [...stderr.matchAll(/^(\S+?):\d+:\d+: warning: (\S+): not carried over/gm)]
-        .map(([, file, field]) => `${file} ${field}`)
-        .sort(),
-    ).toEqual(warned.sort());
-
-    const stored = new Map((await namespace.objects.list("tasks")).map(({ status, spec }) => [status.slug, spec]));
-    for (const { file, slug, ...fields } of definitions) {
-      for (const kind of Object.keys(CODE))
-        for (const changed of ["entrypoint", "nodeVersion"]) delete fields[kind]?.[changed];
-      expect(stored.get(slug), file).toMatchObject(fields);
-    }
-  });
-});
+import { folder } from "../../fixtures/folder.ts";
 
 // What Airplane's pages on output, parameters and caching show, in tasks of our own.
 const PROJECT = {

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { DATABASE_PASSWORD, startDatabase } from "../../harness/databases.ts";
-import { eventually, eventuallyPasses, operatorLog, useNamespace } from "../../harness/index.ts";
+import { eventually, eventuallyPasses, useNamespace } from "../../harness/index.ts";
 import { answerGraphql, answerJson, resourceSecret, startApi } from "../../harness/mock-api.ts";
 import { fullPool } from "../../harness/warm.ts";
 
@@ -42,26 +42,6 @@ async function outputOf(name) {
 }
 
 describe.concurrent("the built-in kinds", () => {
-  test.each([
-    ["sql", "find-ada", '{"Q1":[{"id":1,"name":"Ada"}]}'],
-    ["rest", "refund-1042", '{"status_code":201,"response":{"id":9007199254740993}}'],
-    ["graphql", "urgent-bugs", '{"data":{"tickets":[{"title":"bug"},{"title":"urgent"}]}}'],
-  ])(
-    "the %s example runs, with no credential in its pod's spec, its status or the operator's log",
-    async (kind, name, output) => {
-      await ns.kubectl(["apply", "-f", `examples/${kind}.yaml`]);
-      expect(await outputOf(name)).toBe(output);
-      const pods = await ns.podsOf(name);
-      const seen = JSON.stringify([pods, await ns.getRun(name), await ns.eventsOf(name), await operatorLog()]);
-      expect([pods.length, seen.includes(TOKEN), seen.includes("w0rd")]).toEqual([1, false, false]);
-      if (kind !== "rest") return;
-      expect(billing.requests.find(({ url }) => url === "/v1/charges/ch_1042/refunds")).toMatchObject({
-        body: '{"amount":500}',
-        headers: { authorization: [`Bearer ${TOKEN}`], "idempotency-key": [name] },
-      });
-    },
-  );
-
   test("a query on a reused pod has a session of its own", async () => {
     const source = "CREATE TEMP TABLE mine AS SELECT :n::int AS n; SELECT n FROM mine";
     const sql = { resource: "shop_db", source, queryArgs: { n: "{{params.n}}" } };

@@ -6,7 +6,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { BUSYBOX, eventually, kubeconfig, useNamespace } from "../../harness/index.ts";
 import { createUser } from "../../harness/server.ts";
-import { cli, folder, onTerminal, startCli } from "../../fixtures/cli-process.ts";
+import { cli, folder, onTerminal, startCli } from "../../fixtures/cli.ts";
 
 const namespace = useNamespace("cli");
 const flags = ["-n", namespace.name, "--kubeconfig", kubeconfig];

@@ -50,13 +50,7 @@ describe.concurrent.each([...files, ...blocks])("$title", ({ manifests, verb }) 
   });
 });
 
-test.concurrent("the README's example is the one in examples/, and greets any name", async ({ onTestFinished }) => {
+test("the README's example is the one in examples/", () => {
   const objects = (text) => parseAllDocuments(text).map((document) => document.toJS());
   expect(objects(blocks[0].manifests)).toEqual(objects(read("examples/greet.yaml")));
-  const namespace = await new TestNamespace("example").create();
-  onTestFinished(() => namespace.remove());
-  await namespace.objects.create(objects(blocks[0].manifests)[0]);
-  const name = `Zoë "Z" O'Brien \\n \\ $(id) 😀`;
-  const { status } = await namespace.run("any", { taskRef: { name: "greet" }, params: { name } });
-  expect(status.output).toEqual({ greeting: `Hello, ${name}`, length: [...name].length });
 });

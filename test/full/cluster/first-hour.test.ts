@@ -7,7 +7,7 @@ import { BUSYBOX, checkout, kubeconfig, kubectl, useNamespace } from "../../harn
 import { target } from "../../harness/paths.ts";
 import { attempt } from "../../harness/process.ts";
 import { startIndex } from "../../harness/python-index.ts";
-import { folder } from "../../fixtures/cli-in-process.ts";
+import { folder } from "../../fixtures/folder.ts";
 import { manifest } from "../../fixtures/runbook-specs.ts";
 
 const [tutorial, readme, ns] = ["tutorial", "readme", "first-hour"].map((name) => useNamespace(name));

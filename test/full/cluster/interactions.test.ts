@@ -1,7 +1,7 @@
 // Prompts and displays from Airplane's own SDKs, answered by the CLI.
 import { beforeAll, describe, expect, test } from "vitest";
 import { eventually, kubeconfig, useNamespace } from "../../harness/index.ts";
-import { folder, onTerminal } from "../../fixtures/cli-process.ts";
+import { folder, onTerminal } from "../../fixtures/cli.ts";
 
 const ns = useNamespace("interactions");
 const file = `${folder({ "note.txt": "café" })}/note.txt`;

@@ -1,4 +1,4 @@
-// The notifying examples and the SDKs' Slack calls, in real pods. test/quick/rig has the rules of subscriptions.
+// The notifying examples and the SDKs' Slack calls, in real pods. test/full/slow-rig has the rules of subscriptions.
 import { createServer } from "node:net";
 import { createInterface } from "node:readline";
 import { afterAll, beforeAll, expect, test } from "vitest";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { checkout, helm, kubeconfig, useNamespace } from "../../harness/index.ts";
 import { run } from "../../harness/process.ts";
-import { folder } from "../../fixtures/cli-in-process.ts";
+import { folder } from "../../fixtures/folder.ts";
 
 const namespace = useNamespace("package");
 // A repository of the files as they are now, so that uncommitted changes count and the checkout's dist/ is left alone.

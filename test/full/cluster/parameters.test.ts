@@ -1,6 +1,6 @@
+// What a real process gets. test/quick/rig/parameters.test.ts has the runs and Tasks that are refused.
 import { describe, expect, test } from "vitest";
-import { findCondition } from "../../../operator/api/meta.ts";
-import { BUSYBOX, eventually, useNamespace } from "../../harness/index.ts";
+import { BUSYBOX, useNamespace } from "../../harness/index.ts";
 
 const namespace = useNamespace("params");
 
@@ -150,85 +150,5 @@ describe.concurrent("values reach the process", () => {
       ),
     ]);
     expect(status).toMatchObject({ phase: "Succeeded", output: 131_071 });
-  });
-});
-
-describe.concurrent("constraints", () => {
-  const taskSpec = {
-    parameters: [
-      { slug: "environment", type: "shorttext", options: ["production", "development"] },
-      {
-        slug: "release",
-        type: "shorttext",
-        validate: `params.environment === "production" && !params.release.startsWith("prod-")\n ? "Start it with prod-"\n : null;\n`,
-      },
-      { slug: "country", type: "shorttext", options: ["US", "CA"], default: "CA" },
-      { slug: "state", type: "shorttext", hidden: "params.country !== 'US'" },
-    ],
-    docker: reporter("{{params.release}} {{params.state}}"),
-  };
-
-  test("a run that meets validate, and leaves out what is hidden, goes ahead", async () => {
-    const params = { environment: "production", release: "prod-1" };
-    expect(reported(await namespace.run("valid", { taskSpec, params }))).toEqual(["prod-1", ""]);
-  });
-
-  test.each([
-    ["validate", { environment: "production", release: "1" }, /params.release: Start it with prod-/],
-    ["shown", { environment: "development", release: "1", country: "US" }, /params.state: it is required/],
-    [
-      "several",
-      { environment: "qa", relase: "1" },
-      /environment: "qa" is not one of.*release: it is required.*relase: .*nearest is release/,
-    ],
-  ])("an invalid run fails with no pod and says how to mend it: %s", (name, params, message) =>
-    expectRefusal(name, { taskSpec, params }, message),
-  );
-
-  test("what kubectl has already altered is refused", async () => {
-    const input = `{apiVersion: airstrip.dev/v1alpha1, kind: TaskRun, metadata: {name: altered}, spec: {
-      params: {zip: 01234, country: NO, id: 9007199254740993},
-      taskSpec: {docker: {image: "${BUSYBOX}"}, parameters: [
-        {slug: zip, type: shorttext}, {slug: country, type: shorttext}, {slug: id, type: integer}]}}}`;
-    await namespace.kubectl(["apply", "-f", "-"], { input: `---\n${input}` });
-    const { status } = await namespace.waitForEnd("altered");
-    expect(status.reason).toBe("InvalidParams");
-    expect(status.message).toMatch(/zip: 668 .*quote it.*country: false .*quote it.*id: .*rounded.*paramsText/);
-  });
-});
-
-describe.concurrent("a Task's Ready condition", () => {
-  const settled = (name) =>
-    eventually(async () => {
-      const { metadata, status } = await namespace.objects.get("tasks", name);
-      return (
-        status?.observedGeneration === metadata.generation && {
-          ...status,
-          ready: findCondition(status.conditions, "Ready"),
-        }
-      );
-    });
-
-  test("names every fault, and turns True once they are mended", async () => {
-    const parameters = [
-      { slug: "userName", type: "shorttext" },
-      { slug: "size", type: "shorttext", options: ["s"], default: "m" },
-      { slug: "word", type: "shorttext", regex: "(" },
-      { slug: "key", type: "configvar" },
-    ];
-    await namespace.task("broken", { parameters, docker: { image: BUSYBOX, command: "echo {{1 +}}" } });
-    expect((await settled("broken")).ready).toMatchObject({
-      status: "False",
-      message: expect.stringMatching(/\[0\].slug.*\[1\].default.*\[2\].regex.*\[3\].options.*docker.command/),
-    });
-    await namespace.task("broken", { docker: { image: BUSYBOX } });
-    expect((await settled("broken")).ready.status).toBe("True");
-  });
-
-  test("stays True with a warning for a template in a shell script", async () => {
-    const docker = { image: BUSYBOX, command: "sh -c 'echo {{params.name}}'" };
-    await namespace.task("pasted", { parameters: [{ slug: "name", type: "shorttext" }], docker });
-    const { ready, warnings } = await settled("pasted");
-    expect([ready.status, warnings]).toEqual(["True", [expect.stringMatching(/pasted into a shell script.*envVars/)]]);
   });
 });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { currentCluster } from "../../harness/cluster/current.ts";
 import { BUSYBOX, eventually, eventuallyPasses, useNamespace } from "../../harness/index.ts";
-import { GATE, inline, release, sh, WAIT } from "../../fixtures/specs.ts";
+import { inline, WAIT } from "../../fixtures/specs.ts";
 
 const ns = useNamespace("trouble");
 const restricted = useNamespace("refusing", { "pod-security.kubernetes.io/enforce": "restricted" });
@@ -93,32 +93,6 @@ describe.concurrent("a pod that dies", () => {
       output: 1,
       attempts: [{}],
     });
-  });
-
-  test("at the kubelet's hand is Evicted, even if the task exits with 0", async () => {
-    const spec = {
-      volumes: [{ name: "v", emptyDir: { sizeLimit: "1Mi" } }],
-      containers: [{ name: "task", volumeMounts: [{ name: "v", mountPath: "/v" }] }],
-    };
-    // An evicted container's log goes with it, so each fills its disk only once its output has been read.
-    const fill = `echo airplane_output_set 1; ${GATE}; dd if=/dev/zero of=/v/f bs=1M count=5; sleep 600 & wait`;
-    const willing = `trap 'exit 0' TERM; ${fill}`;
-    const tasks = {
-      full: sh(`trap 'exit 143' TERM; ${fill}`),
-      "full-zero": sh(willing),
-      "full-root": sh(`mkdir /v; ${willing}`, container({ resources: { limits: { "ephemeral-storage": "2Mi" } } })),
-      "full-shell": { shell: { image: BUSYBOX, source: willing } },
-    };
-    const runs = Object.entries(tasks).map(async ([name, task]) => {
-      await ns.start(name, { taskSpec: { podTemplate: { spec }, ...task } });
-      await ns.waitForRun(name, ({ status }) => status?.output);
-      await release(ns, name);
-      return ns.waitForEnd(name, { timeout: 170_000 });
-    });
-    for (const { status } of await Promise.all(runs)) {
-      expect(status).toMatchObject({ phase: "Failed", reason: "Evicted", output: 1 });
-      expect(status.message).toMatch(/exceeds the (total )?limit/);
-    }
   });
 
   test("at its own activeDeadlineSeconds is TimedOut, even if the task exits with 0", async () => {

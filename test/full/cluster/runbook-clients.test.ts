@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { eventually, kubeconfig, useNamespace } from "../../harness/index.ts";
-import { onTerminal } from "../../fixtures/cli-process.ts";
+import { onTerminal } from "../../fixtures/cli.ts";
 import { ECHO, manifest, note, PICK, statesOf, waitForForm, waitForRunbook } from "../../fixtures/runbook-specs.ts";
 
 const ns = useNamespace("runbook-clients");

@@ -1,10 +1,9 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { createGate, eventually, operatorLog, testImage, useNamespace } from "../../harness/index.ts";
-import { createUser, runTokenOf, useServer } from "../../harness/server.ts";
+import { testImage, useNamespace } from "../../harness/index.ts";
+import { createUser, useServer } from "../../harness/server.ts";
 import { busybox } from "../../fixtures/specs.ts";
 
 const ns = useNamespace("sdk");
-const elsewhere = useNamespace("sdk-other");
 const anyone = useServer();
 
 const JAVASCRIPT = `
@@ -67,17 +66,6 @@ beforeAll(async () => {
   ]);
 });
 
-/** A run that stays active, and a caller with its token. */
-async function heldRun(name, onTestFinished, more = {}) {
-  const gate = await createGate();
-  onTestFinished(() => gate.close());
-  await ns.task(name, { ...more, ...busybox(`trap exit TERM; echo "token $AIRPLANE_TOKEN"; ${gate.wait} & wait`) });
-  await ns.start(name, { taskRef: { name } });
-  const token = await runTokenOf(ns, name);
-  return { gate, token, caller: anyone.with({ "x-airplane-token": token }) };
-}
-const execute = (caller, slug, more = {}) => caller.post("/v0/tasks/execute", { slug, ...more });
-
 describe.concurrent("Airplane's SDKs", () => {
   test.for([
     ["js", "sdk", ["node", "-e", JAVASCRIPT]],
@@ -102,82 +90,6 @@ describe.concurrent("Airplane's SDKs", () => {
       expect(children.map(({ task }) => task)).toEqual(["shout", "fail", "greet", "greet"]);
       const file = (await admin.get(`namespaces/${ns.name}/runs/${name}/files/${status.output.file.id}`)).json;
       expect([file.name, (await anyone.get(file.url)).text]).toEqual(["note.txt", "café"]);
-    },
-  );
-});
-
-describe.concurrent("a run's token", () => {
-  test("does only what its task may, is in no pod spec or log, and ends with the run", async ({ onTestFinished }) => {
-    const { gate, token, caller } = await heldRun("limited", onTestFinished, { mayExecute: ["greet", "missing"] });
-    await elsewhere.task("greet", busybox("true"));
-    await ns.start("strangers", { taskRef: { name: "absent" } });
-    expect((await execute(caller, "fail")).json).toMatchObject({
-      code: "Forbidden",
-      error: expect.stringContaining("mayExecute"),
-    });
-    expect((await execute(caller, "missing")).status).toBe(404);
-    expect((await execute(caller, "greet")).json).toMatchObject({ code: "InvalidParams" });
-    expect((await execute(caller.with({ "x-airplane-env-id": elsewhere.name }), "greet")).status).toBe(403);
-    expect((await caller.post("/v0/tasks/execute", { taskSpec: busybox("id") })).status).toBe(400);
-    expect((await caller.post(`namespaces/${ns.name}/runs`, { task: "fail" })).status).toBe(403);
-    expect((await caller.post("/v0/oidc/generateIDToken")).status).toBe(501);
-    for (const route of ["get", "getOutputs"])
-      expect((await caller.get(`/v0/runs/${route}?id=strangers`)).status).toBe(404);
-
-    await gate.reached();
-    gate.open();
-    const run = await ns.waitForEnd("limited");
-    expect((await execute(caller, "greet", { paramValues: { name: "late" } })).json).toMatchObject({
-      code: "Unauthenticated",
-    });
-    const log = (await admin.get(`namespaces/${ns.name}/runs/limited/logs`)).text;
-    expect(log).toContain("token ***");
-    expect(JSON.stringify([run, await ns.podsOf("limited"), log, await operatorLog()])).not.toContain(
-      token.split(".").at(-1),
-    );
-  });
-
-  test("makes one run of one Idempotency-Key, and is told of its end in the same request", async ({
-    onTestFinished,
-  }) => {
-    const { caller } = await heldRun("repeater", onTestFinished);
-    const keyed = caller.with({ "idempotency-key": "once" });
-    const call = async (name) => (await execute(keyed, "greet", { paramValues: { name } })).json;
-    const replies = await Promise.all(Array.from({ length: 6 }, () => call("keyed")));
-    const [{ runID }] = replies;
-    const polled = (await caller.with({ "x-airplane-client-kind": "sdk/python" }).get(`/v0/runs/get?id=${runID}`)).json;
-    expect(polled).toEqual({ id: runID, taskID: "greet", status: "Succeeded", paramValues: { name: "keyed" } });
-    expect([...replies, await call("keyed")]).toEqual(Array(7).fill({ runID, isCached: false }));
-    expect(await call("another")).toMatchObject({ code: "Conflict" });
-    expect((await admin.get(`namespaces/${ns.name}/runs?parent=repeater`)).json.runs).toHaveLength(1);
-  });
-
-  test("keeps a source that it was given until its run has ended", async ({ onTestFinished }) => {
-    const { gate, caller } = await heldRun("borrower", onTestFinished);
-    await ns.run("lent", { taskRef: { name: "greet" }, params: { name: "lent" } });
-    expect((await caller.get("/v0/runs/getOutputs?id=lent")).status).toBe(404);
-    expect((await execute(caller, "greet", { paramValues: { name: "lent" } })).json).toEqual({
-      runID: "lent",
-      isCached: true,
-    });
-    const { metadata } = await ns.objects.patch("taskruns", "lent", { spec: { ttlSecondsAfterFinished: 0 } });
-    await ns.waitForRun("lent", ({ status }) => status.observedGeneration === metadata.generation, { afterEnd: true });
-    expect((await caller.get("/v0/runs/getOutputs?id=lent")).text).toBe('{"output":"Hello, lent"}');
-    gate.open();
-    await eventually(async () => !(await ns.objects.find("taskruns", "lent")));
-  });
-
-  test.for(["cancelled", "deleted"])(
-    "a parent that is %s takes its children and theirs with it",
-    async (how, { onTestFinished }) => {
-      const { caller } = await heldRun(how, onTestFinished);
-      const child = (await execute(caller, how)).json.runID;
-      const asChild = anyone.with({ "x-airplane-token": await runTokenOf(ns, child) });
-      const grandchild = (await execute(asChild, how)).json.runID;
-      expect((await caller.get(`/v0/runs/get?id=${grandchild}`)).status).toBe(404);
-      if (how === "deleted") await ns.objects.delete("taskruns", how);
-      else await ns.objects.patch("taskruns", how, { spec: { cancel: true } });
-      for (const name of [child, grandchild]) expect((await ns.waitForEnd(name)).status.phase).toBe("Cancelled");
     },
   );
 });

@@ -18,7 +18,7 @@ import {
   adminClient,
 } from "../../harness/index.ts";
 import { createUser } from "../../harness/server.ts";
-import { folder } from "../../fixtures/cli-in-process.ts";
+import { folder } from "../../fixtures/folder.ts";
 
 const served = useNamespace("served");
 const restricted = useNamespace("served-restricted", { "pod-security.kubernetes.io/enforce": "restricted" });

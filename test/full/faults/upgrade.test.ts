@@ -4,6 +4,7 @@ import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { parse } from "yaml";
+import { APPROVER, decide, waitForRequest } from "../../fixtures/approval-specs.ts";
 import { startRunbook, statesOf, waitForForm, waitForRunbook } from "../../fixtures/runbook-specs.ts";
 import { busybox, outputComplete, outputOf } from "../../fixtures/specs.ts";
 import {
@@ -22,9 +23,9 @@ import { releasedBuild } from "../../harness/released/build.ts";
 import { RELEASED_COMMITS } from "../../harness/released/commits.ts";
 import { Released } from "../../harness/released/install.ts";
 import { S3Server } from "../../harness/s3.ts";
-import { Caller, createUser } from "../../harness/server.ts";
+import { Caller, createUser, runTokenOf } from "../../harness/server.ts";
 import { fullPool } from "../../harness/warm.ts";
-import { folder } from "../../fixtures/cli-in-process.ts";
+import { folder } from "../../fixtures/folder.ts";
 
 const STORES = ["cluster", "s3"];
 const LAUNCHED = ["shell", "node", "python"];
@@ -90,6 +91,8 @@ def main(params):
       parameters: [{ slug: "value", type: "integer" }],
       shell: { source: `curl -fsS ${url}/ran/$AIRPLANE_RUN_ID; echo airplane_output_set $PARAM_VALUE` },
     },
+    asks: busybox(call("held")),
+    gated: { ...small, requireRequests: true },
     minutely: tick("* * * * *"),
     yearly: tick("0 0 1 1 *"),
   };
@@ -121,6 +124,9 @@ describe.for(RELEASED_COMMITS)("an upgrade from %s", (commit) => {
   const [finished, running] = [{}, {}];
   /** By store: a file's id, and a URL for it that the released commit signed. */
   const files = {};
+  /** The first release had no approvals, prompts or displays. */
+  const hasDecisions = commit !== RELEASED_COMMITS[0];
+  let boss, stored;
   let api, way, admin, yearly, upgradedAt, waiting;
 
   const runsOf = async (task) => (await ns.objects.list("taskruns")).filter(({ spec }) => spec.taskRef?.name === task);
@@ -179,6 +185,33 @@ describe.for(RELEASED_COMMITS)("an upgrade from %s", (commit) => {
     await waitForForm(ns, "book");
   }
 
+  /** Leaves an approved run and one that waits for its approval, and a run with an answered prompt and a display. */
+  async function storeDecisions() {
+    boss = await createUser(ns, "boss", APPROVER);
+    await each(["approved", "undecided"], (name) => start(name, "gated").then(() => waitForRequest(ns, name)));
+    await decide(ns, boss, await ns.getRun("approved"), { comment: "Checked" });
+    await putAway("approved");
+
+    await start("asks", "asks");
+    await ns.waitForPhase("asks", "Running");
+    const sdk = new Caller(way, { "x-airplane-token": await runTokenOf(ns, "asks") });
+    const schema = { parameters: [{ slug: "value", type: "json" }] };
+    const prompt = (await sdk.post("/v0/prompts/create", { schema })).json.id;
+    expect((await admin.post(`${here}/runs/asks/prompts/${prompt}`, `{"params":{"value":${EXACT}}}`)).status).toBe(200);
+    const display = (await sdk.post("/v0/displays/create", { display: { kind: "markdown", content: "# Zoë" } })).json
+      .id;
+    const read = () =>
+      each(
+        [`interactions`, `displays/${display}`],
+        async (part) => (await admin.get(`${here}/runs/asks/${part}`)).json,
+      );
+    stored = { read, before: await read() };
+    expect(stored.before).toMatchObject([
+      { items: [{ id: prompt, state: "Answered" }, { id: display }] },
+      { display: { content: "# Zoë" } },
+    ]);
+  }
+
   /** A schedule that seems to have been left for years owes its latest tick, which spares a wait for one. */
   async function tickYearly() {
     const state = async () => (await ns.objects.get("tasks", "yearly")).status?.schedules?.tick;
@@ -202,9 +235,14 @@ describe.for(RELEASED_COMMITS)("an upgrade from %s", (commit) => {
     ]);
     way = await forwardService(RELEASE, RELEASE, 8080);
     admin = new Caller(way, { authorization: (await createUser(ns, "admin")).authorization });
-    await each(Object.entries(tasksFor(api.url)), ([name, spec]) => ns.task(name, spec));
+    const tasks = Object.entries(tasksFor(api.url)).filter(([name]) => hasDecisions || name !== "gated");
+    await each(tasks, ([name, spec]) => ns.task(name, spec));
 
-    await Promise.all([finishRuns("cluster"), expectCrdsOf(await releasedBuild(commit))]);
+    await Promise.all([
+      finishRuns("cluster"),
+      hasDecisions && storeDecisions(),
+      expectCrdsOf(await releasedBuild(commit)),
+    ]);
     await Promise.all([released.configure(s3Values), ...LAUNCHED.map(startRunning), startQueue(), reachForm()]);
     await Promise.all([finishRuns("s3"), tickYearly(), fullPool(ns, "pooled", 1)]);
     expect(await operatorImages()).toEqual(["localhost/airstrip-released"]);
@@ -285,6 +323,18 @@ describe.for(RELEASED_COMMITS)("an upgrade from %s", (commit) => {
         '[7,"M"]',
       ]);
     });
+
+    if (hasDecisions) {
+      test("a request to be approved", async () => {
+        await decide(ns, boss, await waitForRequest(ns, "undecided"));
+        expect((await ns.waitForPhase("undecided", "Succeeded")).status.approval.by).toBe(boss.username);
+      });
+
+      test("a prompt's answer and a display as they were", async () => {
+        await ns.waitForPhase("asks", "Succeeded");
+        expect(await stored.read()).toMatchObject(stored.before);
+      });
+    }
 
     test("the released CLI able to run, repeat, list and read", async () => {
       const path = join(folder({ "data.bin": FILE }), "data.bin");

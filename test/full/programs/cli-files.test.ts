@@ -4,7 +4,7 @@ import { parseAllDocuments } from "yaml";
 import { startApi } from "../../harness/mock-api.ts";
 import { attempt } from "../../harness/process.ts";
 import { withPythonSdk } from "../../harness/python-sdk.ts";
-import { cli, folder } from "../../fixtures/cli-process.ts";
+import { cli, folder } from "../../fixtures/cli.ts";
 
 const RUN = "{apiVersion: airstrip.dev/v1alpha1, kind: TaskRun, metadata: {name: a}, spec: {taskRef: {name: a}}}";
 const DRY_RUN = ["deploy", "--dry-run", "--no-pin", "-o", "yaml"];

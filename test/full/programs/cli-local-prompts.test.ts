@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { withPythonSdk } from "../../harness/python-sdk.ts";
-import { cli, folder, onTerminal } from "../../fixtures/cli-process.ts";
+import { cli, folder, onTerminal } from "../../fixtures/cli.ts";
 
 const SOURCES = {
   node: `import airplane from "airplane";

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { answerJson, startApi } from "../../harness/mock-api.ts";
 import { attempt } from "../../harness/process.ts";
 import { ensurePackages } from "../../harness/packages.ts";
-import { cli, folder, onTerminal, startCli } from "../../fixtures/cli-process.ts";
+import { cli, folder, onTerminal, startCli } from "../../fixtures/cli.ts";
 
 const shell = (script, rest = "") =>
   folder({ "a.task.yaml": `slug: a\nshell: {entrypoint: a.sh}\n${rest}`, "a.sh": script });

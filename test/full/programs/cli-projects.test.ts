@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 import { parseAllDocuments } from "yaml";
 import { STARTERS } from "../../../operator/cli/starters.ts";
 import { withPythonSdk } from "../../harness/python-sdk.ts";
-import { cli, folder } from "../../fixtures/cli-process.ts";
+import { cli, folder } from "../../fixtures/cli.ts";
 
 async function deploy(files, flags = [], env = {}) {
   const cwd = folder({ ".git/HEAD": "", ...files });

@@ -7,7 +7,7 @@ import { completeness } from "../../../operator/controller/taskrun/capture/resul
 import { splicesStreams } from "../../../operator/pod/observe.ts";
 import { ensurePackages } from "../../harness/packages.ts";
 import { run } from "../../harness/process.ts";
-import { folder } from "../../fixtures/cli-in-process.ts";
+import { folder } from "../../fixtures/folder.ts";
 import { decodeReads } from "../../fixtures/decode.ts";
 
 beforeAll(() => ensurePackages("conmon"));

@@ -12,7 +12,7 @@ import { createCertificate } from "../../harness/certificate.ts";
 import { buildPrograms } from "../../harness/cluster/programs.ts";
 import { run } from "../../harness/process.ts";
 import { createTunnel } from "../../harness/tunnel.ts";
-import { cli, folder } from "../../fixtures/cli-process.ts";
+import { cli, folder } from "../../fixtures/cli.ts";
 
 /** No resolver knows it, so it is reached only through the proxy. */
 const FAR = "cluster.invalid";

@@ -7,7 +7,7 @@ import { checkout } from "../../harness/paths.ts";
 import { run } from "../../harness/process.ts";
 import { startIndex, uvFolder } from "../../harness/python-index.ts";
 import { launch } from "../../fixtures/launch.ts";
-import { cli, folder } from "../../fixtures/cli-process.ts";
+import { cli, folder } from "../../fixtures/cli.ts";
 
 const paths = {};
 beforeAll(async () => {

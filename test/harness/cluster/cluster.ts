@@ -44,5 +44,7 @@ export const kubeletTuning = {
   maxPods: 250,
   kubeAPIQPS: 500,
   kubeAPIBurst: 1000,
+  // Otherwise a full emptyDir goes unnoticed for up to two minutes.
+  volumeStatsAggPeriod: "10s",
   crashLoopBackOff: { maxContainerRestartPeriod: "1s" },
 };

@@ -1,8 +1,7 @@
 import { LABELS } from "../../../operator/api/names.ts";
-import { acceptMetadata, withQuery } from "../../../operator/kube/client.ts";
+import { acceptMetadata, type Client, withQuery } from "../../../operator/kube/client.ts";
 import { pathOf, PODS, type Resource, type Stored } from "../../../operator/kube/resources.ts";
 import type { Replica } from "../../../operator/runs/context.ts";
-import { adminClient } from "../api.ts";
 import type { SimulatedNode } from "../simulated/node.ts";
 
 interface Held {
@@ -16,18 +15,24 @@ const versionsOf = (objects: Stored[]): string =>
     .sort()
     .join();
 
-/** Whether the caches that decisions rest on hold what the API server does. */
-export async function isCaughtUp(namespaces: string[], replica?: Replica, node?: SimulatedNode): Promise<boolean> {
+/** Whether the caches that decisions rest on hold what the API server does, in these namespaces. */
+export async function isCaughtUp(
+  client: Client,
+  namespaces: string[],
+  replica?: Replica,
+  node?: SimulatedNode,
+): Promise<boolean> {
   const list = async (resource: Resource<unknown>, labelSelector?: string): Promise<string> => {
     const headers = acceptMetadata("PartialObjectMetadataList");
     const pages = namespaces.map(async (namespace) => {
       const path = withQuery(pathOf(resource, { namespace }), { labelSelector });
-      return (JSON.parse(await adminClient().text({ method: "GET", path, headers })) as { items?: Stored[] }).items;
+      return (JSON.parse(await client.text({ method: "GET", path, headers })) as { items?: Stored[] }).items;
     });
     return versionsOf((await Promise.all(pages)).flatMap((items) => items ?? []));
   };
   const holds = async (cache: Held, selector?: string): Promise<boolean> =>
-    (await list(cache.resource, selector)) === versionsOf([...cache.values()]);
+    (await list(cache.resource, selector)) ===
+    versionsOf([...cache.values()].filter(({ metadata }) => namespaces.includes(metadata.namespace)));
 
   const checks = [holds({ resource: PODS, values: () => [...(node?.pods.values() ?? [])].map((pod) => pod.object) })];
   if (replica) {

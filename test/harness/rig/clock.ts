@@ -24,18 +24,30 @@ export class TestClock implements Clock {
 
   /** How far it is ahead, in milliseconds. That is whole seconds, as the API server's times are. */
   get offset(): number {
-    return this.frozenAt === undefined ? this.ahead : Math.floor((this.now() - RealDate.now()) / 1000) * 1000;
+    return this.frozenAt === undefined ? this.ahead : this.now() - Math.floor(RealDate.now() / 1000) * 1000;
   }
 
-  /** While `work` lasts, only jumps move it, however slow the machine is. Then it makes up the time. */
+  /** Stops it on the next whole second. From then on only jumps move it, however slow the machine is. */
+  freeze(): void {
+    this.frozenAt = Math.ceil(RealDate.now() / 1000) * 1000;
+    this.jump(0);
+  }
+
+  /** Freezes it while `work` lasts. Then it makes up the time. */
   async frozen(work: () => Promise<void>): Promise<void> {
-    this.frozenAt = RealDate.now();
+    this.freeze();
     try {
       await work();
     } finally {
+      const stoppedAt = this.now();
       this.frozenAt = undefined;
-      this.jump(0);
+      this.jump(stoppedAt - this.now());
     }
+  }
+
+  /** Whether something waits for exactly this long from now. */
+  hasAlarmIn(milliseconds: number): boolean {
+    return [...this.alarms].some(({ time }) => time === this.now() + milliseconds);
   }
 
   at(time: number, callback: () => void): () => void {
@@ -59,7 +71,7 @@ export class TestClock implements Clock {
     }
   }
 
-  /** Makes `Date` tell this time, for the tests, the log reader and the server. Returns a function that undoes it. */
+  /** Makes `Date` tell this time, for the tests and the server. Returns a function that undoes it. */
   replaceDate(): () => void {
     const now = (): number => this.now();
     globalThis.Date = new Proxy(RealDate, {
@@ -70,8 +82,10 @@ export class TestClock implements Clock {
   }
 
   private arm(alarm: Alarm): void {
-    // The system's clock reads `Date`, which is this one's by now. It may call back early.
-    alarm.callOff = systemClock.at(alarm.time, () => (alarm.time <= this.now() ? this.ring(alarm) : this.arm(alarm)));
+    if (this.isFrozen && alarm.time > this.now()) return;
+    // The system's clock may call back early.
+    const time = systemClock.now() + alarm.time - this.now();
+    alarm.callOff = systemClock.at(time, () => (alarm.time <= this.now() ? this.ring(alarm) : this.arm(alarm)));
   }
 
   private ring(alarm: Alarm): void {

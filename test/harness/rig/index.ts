@@ -1,10 +1,11 @@
-// What the tests in test/quick/rig/ import. docs/development.md has an example.
+// What tests on the rig import. docs/development.md has an example.
 import { afterAll, afterEach, beforeAll, inject } from "vitest";
 import { Unsupported } from "../unsupported.ts";
 import { Rig, type RigSettings } from "./rig.ts";
 
 export { adminClient, objectsIn } from "../api.ts";
 export { eventually, eventuallyPasses } from "../eventually.ts";
+export { fullPool } from "../warm.ts";
 export type { TestNamespace } from "../namespace.ts";
 export * from "../proxy/faults.ts";
 export type { SimulatedPod } from "../simulated/pod.ts";

@@ -1,11 +1,13 @@
 // What simulated pods do. Each of these is part of a Task's spec, whose image tells the node which behaviour is meant.
+import type { Script } from "../simulated/launcher.ts";
 import type { SimulatedPod } from "../simulated/pod.ts";
 
 export interface Simulated {
   docker: { image: string; envVars?: object };
 }
 
-type Behaviour = (pod: SimulatedPod) => unknown;
+/** `launch` starts the pod under a simulated launcher. */
+type Behaviour = (pod: SimulatedPod, launch: (script: Script) => Promise<void>) => unknown;
 
 const behaviours = new Map<string, Behaviour>();
 
@@ -43,6 +45,16 @@ export function computes(script: (pod: SimulatedPod) => string[] | Promise<strin
   });
 }
 
+/** A node task that does nothing but what this says. */
+export function nodeBehaves(behaviour: Behaviour): { node: { image: string; source: string } } {
+  return { node: { image: behaves(behaviour).docker.image, source: "export default () => {}" } };
+}
+
+/** A node task, cold, warm or reused, whose launcher runs this script for each run. By default each runs on. */
+export function launches(script: Script = () => undefined): ReturnType<typeof nodeBehaves> {
+  return nodeBehaves((_, launch) => launch(script));
+}
+
 export function withVariables({ docker }: Simulated, envVars: object): Simulated {
   return { docker: { ...docker, envVars } };
 }
@@ -55,8 +67,20 @@ export function setOutput(value: unknown): string {
 export const SUCCEEDS = exits(0);
 export const RUNS_ON = runsOn();
 
-/** A pod of any other image, such as a shell task's, starts and runs on. */
-export function behave(pod: SimulatedPod): unknown {
-  const behaviour = behaviours.get(pod.object.spec?.containers[0]?.image ?? "");
-  return behaviour ? behaviour(pod) : pod.start();
+/** Its output is the JSON that this template gives. */
+export function echoes(template: string): Simulated {
+  const task = computes(async (pod) => [`airplane_output_set ${await pod.env("VALUE")}`]);
+  return withVariables(task, { VALUE: template });
 }
+
+/** A task whose output is its parameter. */
+export const ECHO = { parameters: [{ slug: "value", type: "json" }], ...echoes("{{JSON.stringify(params.value)}}") };
+
+/** A pod of any other image starts and runs on. If it is a warm one with the Node launcher, it first takes a job. */
+export const behave: Behaviour = (pod, launch) => {
+  const { image = "", command = [], env = [] } = pod.object.spec?.containers[0] ?? {};
+  const behaviour = behaviours.get(image);
+  if (behaviour) return behaviour(pod, launch);
+  const waitsForJob = command[0] === "node" && env.some(({ name }) => name === "AIRSTRIP_WARM");
+  return waitsForJob ? launch(() => undefined) : pod.start();
+};

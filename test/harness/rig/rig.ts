@@ -8,6 +8,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { pino } from "pino";
 import { ANNOTATIONS } from "../../../operator/api/names.ts";
 import { type Settings, settingsSchema } from "../../../operator/api/settings.ts";
+import { Client } from "../../../operator/kube/client.ts";
+import { connect } from "../../../operator/kube/connection.ts";
 import type { Replica } from "../../../operator/runs/context.ts";
 import { getRunWithOutput, openOutput } from "../../../operator/store/run-output.ts";
 import type { Values } from "../../../scripts/chart/values.ts";
@@ -18,6 +20,7 @@ import { target } from "../paths.ts";
 import type { Call } from "../proxy/faults.ts";
 import { FaultProxy } from "../proxy/proxy.ts";
 import { Caller } from "../server.ts";
+import { type LaunchedRun, type Script, SimulatedLauncher } from "../simulated/launcher.ts";
 import { SimulatedNode } from "../simulated/node.ts";
 import type { SimulatedPod } from "../simulated/pod.ts";
 import { isCaughtUp } from "./caught-up.ts";
@@ -42,6 +45,8 @@ export class Rig {
   readonly proxy: FaultProxy;
   /** Every pod that was ever made, in order. */
   readonly pods: SimulatedPod[] = [];
+  /** The launchers of those that have one. */
+  readonly launchers: SimulatedLauncher[] = [];
   /** The operator's log, over all its lives. */
   readonly log: string[] = [];
   /** Its HTTP server, with no credentials. */
@@ -51,6 +56,9 @@ export class Rig {
   private readonly namespaces: TestNamespace[] = [];
   private readonly allowedFor = new Set<SimulatedPod>();
   private readonly adminProxy: FaultProxy;
+  /** The administrator's, past the proxies. */
+  private readonly directClient: Client;
+  private settledWrites = new Set<Call>();
   private node: SimulatedNode | undefined;
   private operator: Operator | undefined;
   private operatorKubeconfig = "";
@@ -62,6 +70,7 @@ export class Rig {
   ) {
     const rewrite = shiftTimestamps(this.clock);
     [this.proxy, this.adminProxy] = [new FaultProxy(rewrite), new FaultProxy(rewrite)];
+    this.directClient = new Client(connect({ kubeconfig: plane.kubeconfig }));
     this.server = new Caller(this.address);
   }
 
@@ -97,6 +106,17 @@ export class Rig {
   /** Waits for a run's first pod, or a later one. */
   podOf(namespace: TestNamespace, run: string, number = 1): Promise<SimulatedPod> {
     return eventually(() => this.podsOf(namespace, run)[number - 1] ?? false, { interval: 20 });
+  }
+
+  /** Each time that a launcher has begun a run of this name. */
+  executionsOf({ name: namespace }: TestNamespace, run: string): LaunchedRun[] {
+    const here = this.launchers.filter(({ pod }) => pod.object.metadata.namespace === namespace);
+    return here.flatMap(({ runs }) => runs).filter(({ name }) => name === run);
+  }
+
+  /** Waits until a launcher has begun a run. */
+  executionOf(namespace: TestNamespace, run: string): Promise<LaunchedRun> {
+    return eventually(() => this.executionsOf(namespace, run)[0], { interval: 20 });
   }
 
   /** Once a run is running, has its pod print these lines and exit with 0. */
@@ -171,15 +191,22 @@ export class Rig {
 
   private async untilQuiet(): Promise<void> {
     const isIdle = (): boolean => this.operator?.isIdle ?? true;
-    const writes = (): number =>
-      [...this.proxy.calls, ...this.adminProxy.calls].filter(({ method }) => method !== "GET").length;
-    const names = this.namespaces.map(({ name }) => name);
+    const writes = (): Call[] =>
+      [...this.proxy.calls, ...this.adminProxy.calls].filter(({ method }) => method !== "GET");
     await eventually(
       async () => {
         if (!isIdle()) return false;
         const before = writes();
         await Promise.all([...this.pods.map(({ reported }) => reported), sleep(QUIET_MS)]);
-        return (await isCaughtUp(names, this.operator?.replica, this.node)) && isIdle() && writes() === before;
+        // Each namespace takes ten lists, so only those that have been written to are checked.
+        const paths = before.filter((call) => !this.settledWrites.has(call)).map(({ path }) => path);
+        const names = this.namespaces
+          .map(({ name }) => name)
+          .filter((name) => paths.some((path) => path.includes(name)));
+        if (!(await isCaughtUp(this.directClient, names, this.operator?.replica, this.node))) return false;
+        if (!isIdle() || writes().length !== before.length) return false;
+        this.settledWrites = new Set(before);
+        return true;
       },
       { interval: 20 },
     );
@@ -218,7 +245,7 @@ export class Rig {
       namespaces: this.namespaces.map((namespace) => namespace.name),
       ahead: () => this.nodeAhead * 1000,
       takes: () => true,
-      behave: (pod) => this.pods.push(pod) && behave(pod),
+      behave: (pod) => this.pods.push(pod) && behave(pod, (script) => this.launch(pod, script)),
     });
     await Promise.all([this.node.start(await servingCertificate(plane), listenOnLoopback), this.start()]);
   }
@@ -230,6 +257,12 @@ export class Rig {
     this.proxy.stop();
     this.adminProxy.stop();
     this.restoreDate?.();
+  }
+
+  private launch(pod: SimulatedPod, script: Script): Promise<void> {
+    const launcher = new SimulatedLauncher(pod, this.address, script);
+    this.launchers.push(launcher);
+    return launcher.start();
   }
 
   /** Returns a kubeconfig. */

@@ -29,7 +29,9 @@ export function shiftTimestamps(clock: TestClock): Rewrite {
         const real = metadata?.[field];
         if (!real) continue;
         const id = `${metadata.uid}/${field}/${real}`;
-        const time = shifted.get(id) ?? new Date(Date.parse(real) + clock.offset).toISOString().replace(".000", "");
+        // Real time may pass a second between the stamp and its answer, and a frozen clock's tests count every second.
+        const moved = clock.isFrozen && field === "creationTimestamp" ? clock.now() : Date.parse(real) + clock.offset;
+        const time = shifted.get(id) ?? new Date(moved).toISOString().replace(".000", "");
         shifted.set(id, time);
         const at = source.indexOf(`"${field}":"${real}"`, from) + `"${field}":"`.length;
         parts.push(source.slice(from, at), time);

@@ -21,6 +21,9 @@ export class SimulatedPod {
   private readonly lines: string[] = [];
   private readonly followers = new Set<ServerResponse>();
   private readonly timers: (() => void)[] = [];
+  private printed = 0;
+  /** The reports that `holdReports` keeps back. */
+  private held: (() => Promise<unknown>)[] | undefined;
   private acceptedAt: number | undefined;
   private stopping: "deadline" | "deletion" | undefined;
 
@@ -37,6 +40,11 @@ export class SimulatedPod {
     return this.startedAt !== undefined && this.endedAt === undefined;
   }
 
+  /** Whether anyone has its log open as a stream. */
+  get isFollowed(): boolean {
+    return this.followers.size > 0;
+  }
+
   async start(): Promise<void> {
     if (this.startedAt !== undefined || this.endedAt !== undefined) return;
     this.startedAt = this.clock.now();
@@ -47,11 +55,25 @@ export class SimulatedPod {
     if (!this.isRunning) return;
     for (const text of texts) {
       // As from a kubelet: nine digits, which grow with each line.
-      const nanoseconds = String(this.lines.length % 1e6).padStart(6, "0");
+      const nanoseconds = String(this.printed++ % 1e6).padStart(6, "0");
       const line = `${iso(this.clock.now()).replace("Z", `${nanoseconds}Z`)} ${text}\n`;
       this.lines.push(line);
       for (const follower of this.followers) follower.write(line);
     }
+  }
+
+  /** The kubelet starts a new file. Open streams go on, but no new request gets the earlier lines. */
+  rotateLog(): void {
+    this.lines.length = 0;
+  }
+
+  /** Keeps its statuses from the API server, as a busy or dead kubelet does. Returns a function that sends them. */
+  holdReports(): () => Promise<unknown> {
+    const held = (this.held = []);
+    return () => {
+      this.held = undefined;
+      return Promise.all(held.map((request) => this.inOrder(request)));
+    };
   }
 
   /** `reason` is the container's, such as OOMKilled. */
@@ -165,6 +187,8 @@ export class SimulatedPod {
   }
 
   private inOrder(request: () => Promise<unknown>): Promise<unknown> {
-    return (this.reported = this.reported.then(() => unless(isGone, request())));
+    if (this.held) this.held.push(request);
+    else this.reported = this.reported.then(() => unless(isGone, request()));
+    return this.reported;
   }
 }

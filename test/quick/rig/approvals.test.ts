@@ -1,6 +1,13 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { previewName } from "../../../operator/runs/approvals/preview-name.ts";
-import { approval, APPROVER, decide, REQUESTER, waitForRefusal, waitForRequest } from "../../fixtures/approval-specs.ts";
+import {
+  approval,
+  APPROVER,
+  decide,
+  REQUESTER,
+  waitForRefusal,
+  waitForRequest,
+} from "../../fixtures/approval-specs.ts";
 import {
   ANSWERER,
   formAnswer,

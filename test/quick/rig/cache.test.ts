@@ -1,5 +1,14 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { behaves, computes, eventually, exits, HOUR, useRig, withVariables, writesTo } from "../../harness/rig/index.ts";
+import {
+  behaves,
+  computes,
+  eventually,
+  exits,
+  HOUR,
+  useRig,
+  withVariables,
+  writesTo,
+} from "../../harness/rig/index.ts";
 
 const rig = useRig();
 const ns = rig.namespace("cache");

@@ -6,7 +6,7 @@ import { DEFAULT_SETTINGS, settingsSchema } from "../../../operator/api/settings
 import { helm } from "../../harness/commands.ts";
 import { chart } from "../../harness/paths.ts";
 import { useRig } from "../../harness/rig/index.ts";
-import { folder } from "../../fixtures/cli-in-process.ts";
+import { folder } from "../../fixtures/folder.ts";
 
 const ns = useRig().namespace("chart");
 const image = { repository: "example.test/airstrip", tag: "1" };

@@ -9,7 +9,16 @@ import {
   waitForForm,
   waitForRunbook,
 } from "../../fixtures/runbook-specs.ts";
-import { computes, DAY, RUNS_ON, setOutput, SUCCEEDS, useRig, withVariables, writesTo } from "../../harness/rig/index.ts";
+import {
+  computes,
+  DAY,
+  RUNS_ON,
+  setOutput,
+  SUCCEEDS,
+  useRig,
+  withVariables,
+  writesTo,
+} from "../../harness/rig/index.ts";
 import { createUser, runTokenOf } from "../../harness/server.ts";
 
 const rig = useRig();

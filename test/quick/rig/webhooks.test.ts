@@ -19,7 +19,7 @@ import {
 } from "../../harness/rig/index.ts";
 import { freePort } from "../../harness/rig/loopback.ts";
 import { createUser } from "../../harness/server.ts";
-import { folder } from "../../fixtures/cli-in-process.ts";
+import { folder } from "../../fixtures/folder.ts";
 
 const rig = useRig({ limits: { webhookRuns: 4 }, retention: { historyLimit: 1 } });
 const ns = rig.namespace("webhooks");

@@ -6,7 +6,7 @@ import { run } from "../../harness/process.ts";
 import { canReuse, extract, releasedSource } from "../../harness/released/build.ts";
 import { RELEASED_COMMITS } from "../../harness/released/commits.ts";
 import { offeredBy } from "../../harness/released/offered.ts";
-import { folder } from "../../fixtures/cli-in-process.ts";
+import { folder } from "../../fixtures/folder.ts";
 
 const released = new Map();
 let current;

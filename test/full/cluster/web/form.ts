@@ -264,6 +264,19 @@ export function formTests(site) {
     await page.getByText("sees undefined, undefined").waitFor();
   });
 
+  it("sends Tab to the next field, though a problem with an earlier keystroke is still shown", async () => {
+    const page = await site.open("tasks/rules?country=US", {});
+    await field(page, "State").pressSequentially("T");
+    await page.getByText("Show the pattern").waitFor();
+    // On a busy machine Tab can come before the review of the last key. Here that review never ends.
+    await page.clock.pauseAt(Date.now() + 60_000);
+    await page.evaluate(() => void (Worker.prototype.postMessage = () => undefined));
+    await page.keyboard.type("X");
+    await page.keyboard.press("Tab");
+    expect(await page.getByText("Show the pattern").count()).toBe(1);
+    expect(await page.evaluate(() => document.activeElement.ariaLabel)).toBe("City");
+  });
+
   it("works by keyboard alone, from the list of tasks to a download", async () => {
     const page = await site.open("tasks");
     const { keyboard } = page;

@@ -5,7 +5,7 @@ import { parse } from "yaml";
 import { accessibilityViolations, cellsOf, startUi } from "../../../harness/browser.ts";
 import { eventually, kubeconfig } from "../../../harness/index.ts";
 import { createUser } from "../../../harness/server.ts";
-import { folder } from "../../../fixtures/cli-in-process.ts";
+import { folder } from "../../../fixtures/folder.ts";
 import { startRunbook, waitForRunbook } from "../../../fixtures/runbook-specs.ts";
 import { button, card, choose, openPage, phase, runName, screenshot, soon } from "../../../fixtures/site.ts";
 

@@ -10,7 +10,7 @@ import { toYaml } from "../../../../operator/cli/files/print.ts";
 import { parseYaml } from "../../../../operator/cli/files/yaml.ts";
 import { taskFiles } from "../../../../operator/task/kind-of.ts";
 import { sandbox } from "../../../fixtures/task.ts";
-import { folder } from "../../../fixtures/cli-in-process.ts";
+import { folder } from "../../../fixtures/folder.ts";
 
 async function convert(files, options = {}) {
   const path = typeof files === "string" ? files : folder(files);

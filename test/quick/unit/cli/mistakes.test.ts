@@ -10,7 +10,7 @@ import { nearest } from "../../../../operator/params/nearest.ts";
 import { readScriptBlock } from "../../../../operator/task/script-block.ts";
 import { checkout } from "../../../harness/paths.ts";
 import { sandbox } from "../../../fixtures/task.ts";
-import { folder } from "../../../fixtures/cli-in-process.ts";
+import { folder } from "../../../fixtures/folder.ts";
 
 async function saidOf(paths) {
   const findings = new Findings();

@@ -4,7 +4,7 @@ import { checkManifests } from "../../../../operator/cli/files/check.ts";
 import { Findings } from "../../../../operator/cli/files/findings.ts";
 import { loadManifests } from "../../../../operator/cli/files/load.ts";
 import { sandbox } from "../../../fixtures/task.ts";
-import { folder } from "../../../fixtures/cli-in-process.ts";
+import { folder } from "../../../fixtures/folder.ts";
 
 const TASK = `apiVersion: airstrip.dev/v1alpha1
 kind: Task

@@ -1,13 +1,14 @@
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { kindConfig } from "../../../harness/cluster/kind.ts";
 import { checkout } from "../../../harness/paths.ts";
 import { attempt } from "../../../harness/process.ts";
-import { folder } from "../../../fixtures/cli-in-process.ts";
+import { emptySummary, mergeSummaries, printSummary } from "../../../harness/summary.ts";
+import { folder } from "../../../fixtures/folder.ts";
 
 const root = folder({
-  "a.test.ts": `import { beforeAll, describe, expect, test } from "vitest";
+  "a.test.ts": `import { beforeAll, describe, expect, test, vi } from "vitest";
     import { Unsupported } from "${checkout}/test/harness/unsupported.ts";
     const lack = () => { throw new Unsupported("It needs root."); };
     test("good", () => expect(1).toBe(1));
@@ -28,6 +29,19 @@ test.for([
   const reporter = `--reporter=${checkout}/test/harness/summary-reporter.ts`;
   const env = { CI, AIRSTRIP_SUMMARY: undefined };
   expect((await attempt(process.execPath, [...vitest, reporter], { cwd: root, env })).stdout).toMatch(expected);
+});
+
+test("the summary begins with the ten slowest files of all projects", ({ onTestFinished }) => {
+  const log = vi.spyOn(console, "log").mockReturnValue();
+  onTestFinished(() => log.mockRestore());
+  const project = (...times) => ({
+    ...emptySummary(),
+    seconds: Object.fromEntries(times.map((one) => [`f${one}`, one])),
+  });
+  printSummary(mergeSummaries([project(3, 11, 1, 7, 5, 9), project(2, 12, 4, 6, 8, 10)]));
+  expect(log.mock.calls.slice(1, -1).map(([line]) => line.trim())).toEqual(
+    [12, 11, 10, 9, 8, 7, 6, 5, 4, 3].map((time) => `${time}.0 s  f${time}`),
+  );
 });
 
 test.for([

@@ -1,20 +1,19 @@
 import { once } from "node:events";
 import { text } from "node:stream/consumers";
-import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { EarlyLog } from "../../../../operator/pod/log/early.ts";
 import { RateBudget } from "../../../../operator/kube/rate-budget.ts";
 import { eventually } from "../../../harness/eventually.ts";
-import { serve } from "./server.ts";
+import { frozenClock, serve } from "./server.ts";
 
 const pod = { namespace: "default", name: "pod" };
-const EVERY_MS = 10;
 
-/** A earlyLog whose asks get these codes in turn, and then a stream that stays open. */
+/** An EarlyLog whose asks get these codes in turn, and then a stream that stays open. */
 async function askEarly(codes, budget = new RateBudget(1000)) {
+  const clock = frozenClock();
   const served = { streams: [], refusedAt: [] };
   const { client, requests } = await serve((response, _, index) => {
-    if (codes[index] === 400) served.refusedAt.push(Date.now());
+    if (codes[index] === 400) served.refusedAt.push(clock.now());
     if (codes[index]) return response.writeHead(codes[index]).end("{}");
     served.streams.push(response);
     response.flushHeaders();
@@ -22,9 +21,16 @@ async function askEarly(codes, budget = new RateBudget(1000)) {
   // The client's own promise shows when the earlyLog has its answer, which asking the earlyLog would cut short.
   const [stream, answers] = [client.stream.bind(client), []];
   client.stream = (request) => stream(request).then((response) => answers.push(response) && response);
-  const earlyLog = new EarlyLog(client, { pod, budget, signal: new AbortController().signal, everyMs: EVERY_MS });
+  const earlyLog = new EarlyLog(client, { pod, budget, signal: new AbortController().signal, clock });
   onTestFinished(() => earlyLog.close());
-  return { ...served, earlyLog, requests, found: () => eventually(() => answers.length > 0, { interval: 5 }) };
+  const found = async () => {
+    for (let asks = 0; asks <= codes.length; asks++) {
+      await eventually(() => clock.hasAlarmIn(1500), { interval: 5 });
+      clock.jump(2000);
+    }
+    await eventually(() => answers.length > 0, { interval: 5 });
+  };
+  return { ...served, clock, earlyLog, requests, found };
 }
 
 test("it asks until it gets the log, and keeps what comes before anyone reads", async () => {
@@ -44,8 +50,7 @@ test("only the kubelet's refusal shows that the container was still waiting, and
   const [refused, failed] = [await askEarly([400, 400, 500]), await askEarly([404, 500])];
   await Promise.all([refused.found(), failed.found()]);
   const { refusedAt } = refused.earlyLog.take();
-  expect(refusedAt).toBeGreaterThanOrEqual(refused.refusedAt[0]);
-  expect(refusedAt).toBeLessThanOrEqual(refused.refusedAt[1]);
+  expect(refusedAt).toBe(refused.refusedAt[1]);
   expect(failed.earlyLog.take().refusedAt).toBeUndefined();
 });
 
@@ -68,10 +73,12 @@ test("closing it cuts the stream", async () => {
 
 test("it asks nothing once the start has been reported, nor before the budget allows", async () => {
   const spent = new RateBudget(1);
-  spent.book(Date.now(), 600);
   const waiting = await askEarly([], spent);
+  spent.book(waiting.clock.now(), 600);
   const reported = await askEarly([]);
   expect(reported.earlyLog.take()).toBeUndefined();
-  await sleep(20 * EVERY_MS);
+  expect(reported.clock.hasAlarmIn(1500)).toBe(false);
+  waiting.clock.jump(2000);
+  await eventually(() => waiting.clock.hasAlarmIn(598_000), { interval: 5 });
   expect([waiting.requests, reported.requests]).toEqual([[], []]);
 });

@@ -1,31 +1,33 @@
-import { existsSync, readFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { splitCommand } from "../../../../operator/template/command.ts";
 import { scanTemplate, TemplateError } from "../../../../operator/template/scan.ts";
 
-const reference = new URL("../../../../../shared/airplane/", import.meta.url);
-const cases = (file) => JSON.parse(readFileSync(new URL(file, reference), "utf8"));
-const argv = (command) =>
-  splitCommand(command).map((word) => word.map((part) => part.text ?? `{{${part.expr}}}`).join(""));
-
-describe.skipIf(!existsSync(reference))("Airplane's reference cases", () => {
-  test("templates", () => {
-    for (const { template, fragments, error } of cases("template-cases.json")) {
-      if (error) expect(() => scanTemplate(template), template).toThrow(TemplateError);
-      else expect(scanTemplate(template), template).toEqual(fragments);
-    }
-  });
-
-  test("commands", () => {
-    for (const { command, argv: expected, error } of cases("command-cases.json")) {
-      if (error) expect(() => splitCommand(command), command).toThrow(TemplateError);
-      else expect(argv(command), command).toEqual(expected);
-    }
-  });
-});
-
 describe("the scanner", () => {
+  test.for([
+    ["", []],
+    ["no templates { here } }} {", [{ text: "no templates { here } }} {" }]],
+    ["Dear {{ name }},\n", [{ text: "Dear " }, { expr: " name " }, { text: ",\n" }]],
+    ["{{first}}{{last}}", [{ expr: "first" }, { expr: "last" }]],
+    ["{{{id:{n:7}}}}", [{ expr: "{id:{n:7}}" }]],
+    ['{"total":{{sum}}}', [{ text: '{"total":' }, { expr: "sum" }, { text: "}" }]],
+    [`{{ '}}' + "{{" }}!`, [{ expr: ` '}}' + "{{" ` }, { text: "!" }]],
+    [
+      String.raw`{{"\"}}"}}{{'dir\\'}}{{n}}`,
+      [{ expr: String.raw`"\"}}"` }, { expr: String.raw`'dir\\'` }, { expr: "n" }],
+    ],
+    [String.raw`\{{name}} \{\{name\}\}`, [{ text: "{{name}} {{name}}" }]],
+    [String.raw`C:\\{{dir}}\\logs`, [{ text: "C:\\" }, { expr: "dir" }, { text: "\\logs" }]],
+    ["\\d+\\t\\", [{ text: "\\d+\\t\\" }]],
+  ])("splits %j into text and expressions", ([template, fragments]) => {
+    expect(scanTemplate(template)).toEqual(fragments);
+  });
+
+  test.for(["{{", "{{name", "{{name} }", "{{ {id: 1 }}"])("refuses %j", (template) => {
+    expect(() => scanTemplate(template)).toThrow(TemplateError);
+  });
+
   test.each([
     `a.replace(/'/g, "")`,
     "/[/}]}}/.test(a)",
@@ -53,6 +55,41 @@ describe("the scanner", () => {
 });
 
 describe("command splitting", () => {
+  const argv = (command) =>
+    splitCommand(command).map((word) => word.map((part) => part.text ?? `<${part.expr}>`).join(""));
+
+  test.for([
+    ["", []],
+    ["  tar\t-x\n  -z ", ["tar", "-x", "-z"]],
+    [`printf '' "" end`, ["printf", "", "", "end"]],
+    [`sh -c 'grep "two words" log'`, ["sh", "-c", 'grep "two words" log']],
+    [String.raw`my\ file "\t \" \\" '\t'`, ["my file", '\\t " \\', "\\t"]],
+    ["run \\\n  --fast", ["run", "--fast"]],
+    ["ls page#2 # only a note\n-l", ["ls", "page#2", "-l"]],
+    ["größe 'größe' \"größe\"", ["größe", "größe", "größe"]],
+  ])("splits %j as sh does", ([command, words]) => {
+    const bySh = execFileSync("sh", [
+      "-c",
+      `for word in ${command.replace(/ #.*|(?<!\\)\n/g, " ")}; do printf '%s\\0' "$word"; done`,
+    ]);
+    expect([argv(command), bySh.toString().split("\0").slice(0, -1)]).toEqual([words, words]);
+  });
+
+  test.for([
+    ["cat * | wc > $OUT; `id`", ["cat", "*", "|", "wc", ">", "$OUT;", "`id`"]],
+    ["--user={{ params.user }} next", ["--user=< params.user >", "next"]],
+    [
+      `{{tags.join(" ")}} '{{tags.join(" ")}}' "{{tags.join(' ')}}"`,
+      ['<tags.join(" ")>', '<tags.join(" ")>', "<tags.join(' ')>"],
+    ],
+  ])("expands nothing in %j, and keeps each template in one word", ([command, words]) => {
+    expect(argv(command)).toEqual(words);
+  });
+
+  test.for(['say "unfinished', "say 'unfinished", "say \\"])("refuses %j", (command) => {
+    expect(() => splitCommand(command)).toThrow(TemplateError);
+  });
+
   test.each([
     ["say {{ a + ' ' }}x  'b c'", [[{ text: "say" }], [{ expr: " a + ' ' " }, { text: "x" }], [{ text: "b c" }]]],
     [String.raw`"{{a.join(\",\")}}!" b`, [[{ expr: 'a.join(",")' }, { text: "!" }], [{ text: "b" }]]],

@@ -1,11 +1,19 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { childName, shortHash } from "../../../operator/api/naming.ts";
-import { useNamespace } from "../../harness/index.ts";
-import { createUser, useServer } from "../../harness/server.ts";
-import { ANSWERER, ECHO, formAnswer, manifest, startRunbook, waitForForm, waitForRunbook } from "../../fixtures/runbook-specs.ts";
+import { ECHO, useRig } from "../../harness/rig/index.ts";
+import { createUser } from "../../harness/server.ts";
+import {
+  ANSWERER,
+  formAnswer,
+  manifest,
+  startRunbook,
+  waitForForm,
+  waitForRunbook,
+} from "../../fixtures/runbook-specs.ts";
 
-const ns = useNamespace("runbook-permissions");
-const server = useServer();
+const rig = useRig();
+const ns = rig.namespace("runbook-permissions");
+const server = rig.server;
 const base = `namespaces/${ns.name}`;
 const as = ({ authorization }) => server.with({ authorization });
 let ada;

@@ -7,7 +7,7 @@ import { unpackedPrograms } from "../../harness/packages.ts";
 import { chart } from "../../harness/paths.ts";
 import { attempt } from "../../harness/process.ts";
 import { exits, HOUR, MINUTE, RUNS_ON, SUCCEEDS, useRig } from "../../harness/rig/index.ts";
-import { folder } from "../../fixtures/cli-in-process.ts";
+import { folder } from "../../fixtures/folder.ts";
 
 const rig = useRig({ limits: { metricTasks: 12 } });
 const ns = rig.namespace("monitoring");

@@ -1,11 +1,14 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { runViewSchema } from "../../../operator/api/http/schemas.ts";
-import { chart, createGate, helm, RELEASE, useNamespace } from "../../harness/index.ts";
-import { createUser, useServer } from "../../harness/server.ts";
-import { busybox } from "../../fixtures/specs.ts";
+import { computes, echoes, exits, runsOn, SUCCEEDS, useRig, withVariables } from "../../harness/rig/index.ts";
+import { helm } from "../../harness/commands.ts";
+import { RELEASE } from "../../harness/operator.ts";
+import { chart } from "../../harness/paths.ts";
+import { createUser } from "../../harness/server.ts";
 
-const ns = useNamespace("server");
-const anyone = useServer();
+const rig = useRig();
+const ns = rig.namespace("server");
+const anyone = rig.server;
 const here = `namespaces/${ns.name}`;
 const all = async (events) => {
   const seen = [];
@@ -32,12 +35,15 @@ beforeAll(async () => {
       { slug: "value", type: "json" },
       { slug: "password", type: "shorttext", secret: true, required: false },
     ],
-    ...busybox('echo "password $P"; echo "airplane_output_set $V"', {
-      V: "{{params.value}}",
-      P: "{{params.password}}",
-    }),
+    ...withVariables(
+      computes(async (pod) => [`password ${await pod.env("P")}`, `airplane_output_set ${await pod.env("V")}`]),
+      {
+        V: "{{params.value}}",
+        P: "{{params.password}}",
+      },
+    ),
   });
-  await ns.task("private", busybox("true"));
+  await ns.task("private", SUCCEEDS);
 });
 
 async function finish(caller, body) {
@@ -60,7 +66,7 @@ describe.concurrent("the API", () => {
         ["private", false],
       ]),
     );
-    expect((await ada.get(`${here}/tasks/echo`)).text).not.toContain("airplane_output_set");
+    expect((await ada.get(`${here}/tasks/echo`)).text).not.toContain("{{params.value}}");
     expect((await ada.get(`${here}/tasks/private`)).status).toBe(403);
     expect((await ada.post(`${here}/runs`, { task: "private" })).json.error).toContain('the verb "execute"');
     expect((await viewer.post(`${here}/runs`, { task: "echo", params: { value: 1 } })).status).toBe(403);
@@ -89,7 +95,7 @@ describe.concurrent("the API", () => {
     });
     expect(await refusal({ task: "nothing" })).toMatchObject({ code: "NotFound" });
     expect((await refusal({ task: "echo", allowCachedMaxAge: 172_801 })).error).toMatch(/allowCachedMaxAge.*172800/);
-    expect((await refusal({ task: "private", taskSpec: busybox("id") })).error).toContain("taskSpec");
+    expect((await refusal({ task: "private", taskSpec: SUCCEEDS })).error).toContain("taskSpec");
     expect((await refusal("{")).error).toContain("invalid JSON");
     for (const path of [`${here}/runs/%`, `${here}/runs?limit=0`]) expect((await admin.get(path)).status).toBe(400);
     for (const path of [`${here}/runs/a%2Fb`, "namespaces/A%20B/runs", "nothing"])
@@ -126,7 +132,7 @@ describe.concurrent("the API", () => {
         { slug: "a", type: "integer" },
         { slug: "b", type: "integer" },
       ],
-      ...busybox("true"),
+      ...SUCCEEDS,
     });
     const names = [await finish(admin, { task: "paged", params: { a: 1, b: 2 } })];
     for (let count = 0; count < 4; count++)
@@ -143,22 +149,18 @@ describe.concurrent("the API", () => {
     expect((await viewer.get(`${here}/runs?task=paged&phase=Failed`)).json.runs).toEqual([]);
   });
 
-  test("streams output past the status's 16 KiB, and the log, while the run is going; then cancels it", async ({
-    onTestFinished,
-  }) => {
-    const gate = await createGate();
-    onTestFinished(() => gate.close());
-    const rows = 'for i in $(seq 2000); do echo "airplane_output_append {\\"z\\":9007199254740993,\\"i\\":$i}"; done';
+  test("streams output past the status's 16 KiB, and the log, while the run is going; then cancels it", async () => {
+    const rows = Array.from({ length: 2000 }, (_, at) => `{"z":9007199254740993,"i":${at + 1}}`);
     await ns.task(
       "rows",
-      busybox(`trap exit TERM; echo begun; ${rows}; echo 'airplane_output_set {'; ${gate.wait} & wait`),
+      runsOn("begun", ...rows.map((row) => `airplane_output_append ${row}`), "airplane_output_set {"),
     );
     const { name } = (await admin.post(`${here}/runs`, { task: "rows" })).json;
     const [watch, log] = [
       viewer.events(`${here}/runs/${name}/watch`),
       viewer.events(`${here}/runs/${name}/logs?follow=true`),
     ];
-    const expected = `[${Array.from({ length: 2000 }, (_, at) => `{"z":9007199254740993,"i":${at + 1}}`)}]`;
+    const expected = `[${rows}]`;
     const until = async (events, test) => {
       for (let next = await events.next(); !next.done; next = await events.next())
         if (test(next.value)) return next.value;
@@ -180,16 +182,14 @@ describe.concurrent("the API", () => {
     await ns.task("buckets", {
       allowCachedMaxAge: 600,
       parameters: [{ slug: "region", type: "shorttext" }],
-      ...busybox('echo "airplane_output_set [{\\"label\\":\\"Logs\\",\\"value\\":\\"$R-logs\\"},\\"$R-web\\"]"', {
-        R: "{{params.region}}",
-      }),
+      ...echoes('[{"label":"Logs","value":"{{params.region}}-logs"},"{{params.region}}-web"]'),
     });
     await ns.task("deploy", {
       parameters: [
         { slug: "bucket", type: "shorttext", options: { slug: "buckets", params: { region: "{{params.region}}" } } },
         { slug: "region", type: "shorttext", options: ["eu", "us"] },
       ],
-      ...busybox("true"),
+      ...SUCCEEDS,
     });
     const ask = async (params) => (await ada.post(`${here}/tasks/deploy/options/bucket`, { params })).json;
     const run = async (name, params) => (await ns.run(name, { taskRef: { name: "deploy" }, params })).status;
@@ -219,10 +219,10 @@ describe.concurrent("the API", () => {
   test("fails a run whose options cannot be had, and one whose options need themselves", async () => {
     const chooser = (slug, params?) => ({
       parameters: [{ slug: "x", type: "shorttext", options: { slug, params } }],
-      ...busybox("true"),
+      ...SUCCEEDS,
     });
     await Promise.all([
-      ns.task("broken", busybox("exit 3")),
+      ns.task("broken", exits(3)),
       ns.task("needy", chooser("broken")),
       ns.task("loop", chooser("loop", { x: "a" })),
     ]);

@@ -2,8 +2,8 @@
 import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
-import { launch, NONCE, scratch, start, useToolFolders } from "../../../fixtures/launch.ts";
-import { LAUNCHERS } from "./launchers.ts";
+import { launch, NONCE, scratch, start, useToolFolders } from "../../fixtures/launch.ts";
+import { LAUNCHERS } from "../../fixtures/launchers.ts";
 
 useToolFolders();
 

@@ -1,8 +1,8 @@
 // How node and python code is loaded and called. The Python SDK is tested on the cluster, in the default image.
 import { describe, expect, test } from "vitest";
-import { withPythonPackages } from "../../../harness/python-sdk.ts";
-import { shippedPython } from "../../../harness/runtimes.ts";
-import { launch, scratch } from "../../../fixtures/launch.ts";
+import { withPythonPackages } from "../../harness/python-sdk.ts";
+import { shippedPython } from "../../harness/runtimes.ts";
+import { launch, scratch } from "../../fixtures/launch.ts";
 
 const text = (slug, more) => ({ slug, type: "longtext", ...more });
 const node = (source, more) => ({ node: { source, ...more } });

@@ -1,9 +1,10 @@
 import { beforeAll, expect, test } from "vitest";
 import { CONFIG_MAPS } from "../../../operator/kube/resources.ts";
 import { scan } from "../../../operator/kube/scan.ts";
-import { adminClient, useNamespace } from "../../harness/index.ts";
+import { adminClient, useRig } from "../../harness/rig/index.ts";
 
-const ns = useNamespace("scan");
+const rig = useRig();
+const ns = rig.namespace("scan");
 // More than three pages.
 const names = Array.from({ length: 1600 }, (_, at) => `map-${String(at).padStart(4, "0")}`);
 const manifest = (name) => ({

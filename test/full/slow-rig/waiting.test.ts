@@ -59,7 +59,8 @@ test("runs behind a concurrency key make no request, not even for a new leader, 
   ).toEqual([]);
   for (const name of names) {
     const pod = await rig.podOf(slots, name);
-    await slots.waitForPhase(name, "Running");
+    await rig.settle();
+    expect(await reasonOf(slots, name)).toBe("Running");
     expect(started(slots).at(-1)).toBe(name);
     await pod.exit(0);
   }

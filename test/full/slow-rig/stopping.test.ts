@@ -32,30 +32,6 @@ test.for(["OutOfcpu", "NodeShutdown"])("a pod that its node turns away with %s i
 });
 
 test.for([
-  ["evicted", "Evicted"],
-  ["quiet", "Completed"],
-])("a pod with a storage limit that is taken down waits for a late event: %s", ([name, reason]) =>
-  rig.clock.frozen(async () => {
-    const podTemplate = { spec: { volumes: [{ name: "v", emptyDir: { sizeLimit: "1Mi" } }] } };
-    await ns.start(name, { taskSpec: { ...RUNS_ON, podTemplate } });
-    const pod = await rig.podOf(ns, name);
-    await rig.settle();
-    const { metadata } = pod.object;
-    const firstTimestamp = new Date(rig.clock.now()).toISOString();
-    const conditions = [{ type: "PodReadyToStartContainers", status: "False" }];
-    await ns.objects.patch("pods", metadata.name, { status: { conditions } }, "status");
-    await pod.exit(0);
-    await rig.advance(10);
-    expect((await ns.getRun(name)).status.finishedAt).toBeUndefined();
-    const involvedObject = { kind: "Pod", namespace: ns.name, name: metadata.name, uid: metadata.uid };
-    const event = { involvedObject, reason, message: "over the limit", firstTimestamp };
-    await ns.objects.create({ apiVersion: "v1", kind: "Event", metadata: { name }, ...event });
-    await rig.advance(reason === "Evicted" ? 3 : 21);
-    expect((await ns.waitForEnd(name)).status.reason).toBe(reason);
-  }),
-);
-
-test.for([
   ["a policy", { code: 422, message: "pods need a team label" }],
   ["a webhook that is down", { code: 500, message: 'failed calling webhook "policy.example.com"' }],
 ])("a pod that %s keeps from being changed is deleted at its timeout", async ([, refusal]) => {

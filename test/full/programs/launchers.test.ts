@@ -8,8 +8,8 @@ import { userInfo } from "node:os";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { describe, expect, test, vi } from "vitest";
-import { folders, launch, NONCE, scratch, start, useToolFolders } from "../../../fixtures/launch.ts";
-import { LAUNCHERS, shell } from "./launchers.ts";
+import { folders, launch, NONCE, scratch, start, useToolFolders } from "../../fixtures/launch.ts";
+import { LAUNCHERS, shell } from "../../fixtures/launchers.ts";
 
 useToolFolders();
 

@@ -1,6 +1,16 @@
 import { afterEach, describe, expect, test } from "vitest";
 import { manifest } from "../../fixtures/runbook-specs.ts";
-import { behaves, eventually, exits, HOUR, MINUTE, RUNS_ON, SUCCEEDS, useRig, writesTo } from "../../harness/rig/index.ts";
+import {
+  behaves,
+  eventually,
+  exits,
+  HOUR,
+  MINUTE,
+  RUNS_ON,
+  SUCCEEDS,
+  useRig,
+  writesTo,
+} from "../../harness/rig/index.ts";
 import { runTokenOf } from "../../harness/server.ts";
 
 const rig = useRig({ server: { url: "https://airstrip.test" }, limits: { eventsPerMinute: 5 } });

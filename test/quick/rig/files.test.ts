@@ -4,18 +4,18 @@ import { request } from "node:http";
 import { beforeAll, describe, expect, test } from "vitest";
 import { linkPath } from "../../../operator/store/links.ts";
 import { recordName } from "../../../operator/store/upload-record.ts";
-import { eventually, useNamespace } from "../../harness/index.ts";
-import { createUser, releaseKeys, useServer } from "../../harness/server.ts";
-import { busybox } from "../../fixtures/specs.ts";
+import { echoes, eventually, exits, useRig } from "../../harness/rig/index.ts";
+import { createUser, releaseKeys } from "../../harness/server.ts";
 
-const ns = useNamespace("files");
-const elsewhere = useNamespace("files-other");
-const anyone = useServer();
+const rig = useRig();
+const ns = rig.namespace("files");
+const elsewhere = rig.namespace("files-other");
+const anyone = rig.server;
 const here = `namespaces/${ns.name}`;
 const PASS_ON = {
   allowCachedMaxAge: 600,
   parameters: [{ slug: "files", type: "upload", multi: true }],
-  ...busybox('echo "airplane_output_set $FILES"', { FILES: "{{params.files}}" }),
+  ...echoes("{{params.files}}"),
 };
 const PAGE = "<script>alert(1)</script>";
 const data = randomBytes(2_500_000);
@@ -99,7 +99,7 @@ describe.concurrent("files", () => {
 
   test("an id that a task merely prints gets nothing, nor does one from another namespace", async () => {
     const forged = JSON.stringify({ __airplaneType: "upload", id: ids["a.html"], url: "" });
-    const { status } = await ns.run("forger", { taskSpec: busybox(`echo 'airplane_output_set ${forged}'`) });
+    const { status } = await ns.run("forger", { taskSpec: exits(0, `airplane_output_set ${forged}`) });
     expect(await fileOf("forger", status.output.id)).toMatchObject({ status: 404 });
     const abroad = await elsewhere.run("abroad", { taskSpec: PASS_ON, params: { files: [ids["a.html"]] } });
     expect(abroad.status).toMatchObject({

@@ -1,9 +1,8 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { eventually, useNamespace } from "../../harness/index.ts";
-import { createUser, useServer } from "../../harness/server.ts";
+import { computes, ECHO, eventually, exits, RUNS_ON, useRig, withVariables } from "../../harness/rig/index.ts";
+import { createUser } from "../../harness/server.ts";
 import {
   ANSWERER,
-  ECHO,
   formAnswer,
   manifest,
   note,
@@ -13,10 +12,10 @@ import {
   waitForForm,
   waitForRunbook,
 } from "../../fixtures/runbook-specs.ts";
-import { busybox, sh, WAIT } from "../../fixtures/specs.ts";
 
-const ns = useNamespace("runbooks");
-const server = useServer();
+const rig = useRig();
+const ns = rig.namespace("runbooks");
+const server = rig.server;
 const base = `namespaces/${ns.name}`;
 const as = ({ authorization }) => server.with({ authorization });
 const start = (...args) => startRunbook(ns, ...args);
@@ -33,9 +32,9 @@ const answer = (user, run, block, params, runbook) =>
 
 describe.concurrent("a runbook", () => {
   test("passes exact and stored outputs on, skips by condition, and keeps to the Runbook as it was", async () => {
-    const rows = `seq 1 4000 | sed 's/.*/airplane_output_append "& ${"x".repeat(80)}"/'`;
+    const rows = Array.from({ length: 4000 }, (_, at) => `airplane_output_append "${at} ${"x".repeat(80)}"`);
     const blocks = [
-      { slug: "large", task: { taskSpec: sh(rows) } },
+      { slug: "large", task: { taskSpec: exits(0, ...rows) } },
       { slug: "wait", form: {} },
       note("skipped", "never", { startCondition: "{{ params.name.length > 3 }}" }),
       {
@@ -75,7 +74,7 @@ describe.concurrent("a runbook", () => {
   });
 
   test.each([
-    ["task", { task: { taskSpec: sh("exit 3") } }, "BlockFailed", "Error: "],
+    ["task", { task: { taskSpec: exits(3) } }, "BlockFailed", "Error: "],
     [
       "template",
       { note: { content: "{{params.nothing.x}}" } },
@@ -102,7 +101,7 @@ describe.concurrent("a runbook", () => {
   });
 
   test("is cancelled along with its running task, and cannot be edited otherwise", async () => {
-    await start("cancel", { blocks: [{ slug: "slow", task: { taskSpec: sh(WAIT) } }, note("after", "never")] });
+    await start("cancel", { blocks: [{ slug: "slow", task: { taskSpec: RUNS_ON } }, note("after", "never")] });
     const child = (await waitForRunbook(ns, "cancel", ({ blocks }) => blocks?.[0].taskRun)).blocks[0].taskRun.name;
     await ns.waitForPhase(child, "Running");
     const edit = (spec) => ns.objects.patch("runbookruns", "cancel", { spec });
@@ -127,14 +126,16 @@ describe.concurrent("a runbook", () => {
         stringData: { key: "swordfish" },
       });
     await Promise.all([secret("for-book", "runbook.secret"), secret("for-task", "secret")]);
+    const measures = computes(async (pod) => [`airplane_output_set ${(await pod.env("TEXT")).length}`]);
+    const lengthOf = (TEXT) => withVariables(measures, { TEXT });
     const blocks = [
-      { slug: "inline", task: { taskSpec: busybox('echo "airplane_output_set ${#KEY}"', { KEY: "{{params.key}}" }) } },
+      { slug: "inline", task: { taskSpec: lengthOf("{{params.key}}") } },
       {
         slug: "passed",
         task: {
           taskSpec: {
             parameters: [{ slug: "text", type: "shorttext" }],
-            ...busybox('echo "airplane_output_set ${#TEXT}"', { TEXT: "{{params.text}}" }),
+            ...lengthOf("{{params.text}}"),
           },
           params: { text: "{{params.key}}!" },
         },
@@ -162,7 +163,8 @@ describe.concurrent("a runbook", () => {
       { slug: "size", type: "shorttext", options: { slug: "echo", params: { value: ["S", "M"] } } },
       { slug: "file", type: "upload", required: false },
     ];
-    const read = busybox('echo "airplane_output_set $(wget -qO- "$URL")"', { URL: "{{params.file.url}}" });
+    const fetches = computes(async (pod) => [`airplane_output_set ${(await server.get(await pod.env("URL"))).text}`]);
+    const read = withVariables(fetches, { URL: "{{params.file.url}}" });
     await start(
       "options",
       { parameters, blocks: [{ slug: "read", task: { taskSpec: read } }, note("shown", "{{read.output}}")] },
