@@ -8,6 +8,9 @@ const filesIn = (...folders: string[]): string[] => folders.map((folder) => `tes
 const local = { testTimeout: 120_000, hookTimeout: 600_000, maxWorkers: 2, maxConcurrency: 3 };
 const BUNDLE = "test/harness/bundle-setup.ts";
 
+/** A worker imports each module once for all its files. Importing the operator anew would take a quarter of their time. */
+const sharedImports = { isolate: false };
+
 /** The controller in the test's process, against an API server of its own and a simulated node. */
 const onRig = {
   globalSetup: [BUNDLE, "test/harness/rig/global-setup.ts"],
@@ -30,10 +33,11 @@ const alone = { ...onCluster, setupFiles: "test/harness/fault-setup.ts", filePar
 export default defineConfig({
   test: {
     reporters: ["default", "./test/harness/summary-reporter.ts"],
+    globalSetup: "test/harness/scratch-setup.ts",
     sequence: { sequencer: LongestFirst },
     projects: [
       { name: "unit", include: filesIn("quick/unit"), testTimeout: 60_000, maxWorkers: 3 },
-      { ...onRig, name: "rig", include: filesIn("quick/rig") },
+      { ...onRig, name: "rig", include: filesIn("quick/rig"), ...sharedImports },
       { ...local, name: "samples", include: filesIn("quick/samples") },
       { ...alone, name: "smoke", include: filesIn("quick/smoke") },
 

@@ -33,11 +33,14 @@ export function resourceOf({ apiVersion, kind }: Manifest): Resource<unknown> {
   return { apiVersion, kind, plural };
 }
 
-let client: Client | undefined;
+/** By kubeconfig, since each rig has its own. */
+const clients = new Map<string, Client>();
 
 /** The operator's own API client, as the cluster's administrator. */
 export function adminClient(): Client {
-  return (client ??= new Client(connect(target)));
+  const client = clients.get(target.kubeconfig) ?? new Client(connect(target));
+  clients.set(target.kubeconfig, client);
+  return client;
 }
 
 export function getText(path: string): Promise<string> {

@@ -54,7 +54,9 @@ describe("with 30 MiB of noise between two outputs", () => {
       expect(await outputOf(ns, name)).toBe(JSON.stringify(output));
       expect(outputComplete(run)).toMatchObject({ status: "Unknown", reason: "LogRotated" });
     }
-    expect(await operatorMetrics()).toContain('airstrip_incomplete_outputs_total{reason="LogRotated"} 3');
+    await eventually(async () =>
+      (await operatorMetrics()).includes('airstrip_incomplete_outputs_total{reason="LogRotated"} 3'),
+    );
   });
 });
 

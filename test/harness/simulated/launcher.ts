@@ -8,7 +8,8 @@ import type { SimulatedPod } from "./pod.ts";
 /** What a task does with one run. It returns an exit code, or nothing to run on until the test calls `close`. */
 export type Script = (run: LaunchedRun) => number | void | Promise<number | void>;
 
-const RECONNECT_MS = 20;
+const SETTINGS = ["NONCE", "WARM", "RUNS", "POD_URL", "POD_TOKEN", "ROTATION_BYTES"] as const;
+const RETRY_MS = 20;
 const SIGTERM_EXIT_CODE = 143;
 
 /** One execution of a task under a simulated launcher. */
@@ -48,11 +49,11 @@ export class LaunchedRun {
   ): Promise<void> {
     const { launcher } = this;
     this.isClosed = true;
-    if (this.commands && this.logBytes >= Number(await launcher.setting("ROTATION_BYTES")))
+    if (this.commands && this.logBytes >= Number(launcher.setting("ROTATION_BYTES")))
       await launcher.call("PUT", "output", this.commands);
-    const again = exitCode === 0 && this.turn !== undefined && this.turn < Number(await launcher.setting("RUNS"));
+    const again = exitCode === 0 && this.turn !== undefined && this.turn < Number(launcher.setting("RUNS"));
     const sha256 = createHash("sha256").update(this.commands).digest("hex");
-    const record = { version: 1, nonce: await launcher.setting("NONCE"), exitCode, sha256, again, ...fields };
+    const record = { version: 1, nonce: launcher.setting("NONCE"), exitCode, sha256, again, ...fields };
     this.print(`airstrip_closed ${JSON.stringify(record)}`);
     if (lingers) return;
     if (record.again) void launcher.serve();
@@ -65,6 +66,8 @@ export class SimulatedLauncher {
   readonly runs: LaunchedRun[] = [];
   /** How often it has asked for a job. */
   jobRequests = 0;
+  /** As the container got them at its start. A claim later replaces the Secret that had the token. */
+  private readonly settings = new Map<string, string | undefined>();
 
   /** `server.url` is where the operator listens, which changes with each restart. */
   constructor(
@@ -78,14 +81,17 @@ export class SimulatedLauncher {
       const run = this.runs.find(({ isClosed }) => !isClosed);
       return run ? run.close(SIGTERM_EXIT_CODE, { stopped: true }) : this.pod.exit(SIGTERM_EXIT_CODE);
     };
+    // A warm pod's Secret comes just after the pod, and a kubelet starts no container without it.
+    while (this.pod.endedAt === undefined && !(await this.pod.env("AIRSTRIP_POD_TOKEN"))) await sleep(RETRY_MS);
+    for (const name of SETTINGS) this.settings.set(name, await this.pod.env(`AIRSTRIP_${name}`));
     await this.pod.start();
     await this.serve();
   }
 
   /** Waits for a job if the pod is warm, and runs the script once. */
   async serve(): Promise<void> {
-    const turn = (await this.setting("RUNS")) ? this.runs.length + 1 : undefined;
-    const job = (await this.setting("WARM")) ? await this.nextJob(turn) : {};
+    const turn = this.setting("RUNS") ? this.runs.length + 1 : undefined;
+    const job = this.setting("WARM") ? await this.nextJob(turn) : {};
     if (!job || !this.pod.isRunning) return;
     const run = new LaunchedRun(this, turn, job);
     run.name = (await run.env("AIRPLANE_RUN_ID")) ?? "";
@@ -94,15 +100,15 @@ export class SimulatedLauncher {
     if (exitCode !== undefined) await run.close(exitCode);
   }
 
-  setting(name: string): Promise<string | undefined> {
-    return this.pod.env(`AIRSTRIP_${name}`);
+  setting(name: (typeof SETTINGS)[number]): string | undefined {
+    return this.settings.get(name);
   }
 
   /** Calls one of the pod's own routes, and repeats that while the operator is away. Undefined once the pod has ended. */
   async call(method: string, route: string, body?: string): Promise<{ status: number; text: string } | undefined> {
-    const { pathname } = new URL((await this.setting("POD_URL")) ?? "");
-    const headers = { "x-airplane-token": (await this.setting("POD_TOKEN")) ?? "" };
-    for (; this.pod.isRunning; await sleep(RECONNECT_MS)) {
+    const { pathname } = new URL(this.setting("POD_URL") ?? "");
+    const headers = { "x-airplane-token": this.setting("POD_TOKEN") ?? "" };
+    for (; this.pod.isRunning; await sleep(RETRY_MS)) {
       const answer = await fetch(`${this.server.url}${pathname}/${route}`, { method, headers, body })
         .then(async (response) => ({ status: response.status, text: await response.text() }))
         .catch(() => undefined);

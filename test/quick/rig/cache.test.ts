@@ -5,6 +5,7 @@ import {
   eventually,
   exits,
   HOUR,
+  eventuallyPasses,
   useRig,
   withVariables,
   writesTo,
@@ -71,10 +72,13 @@ describe.concurrent("equal requests", () => {
     const status = await run("abroad", "report", given("1"), elsewhere);
     expect(status).toMatchObject({ output: { by: "abroad" }, cache: { missReason: "NoEarlierRun" } });
     await run("again", "report", given("1"), elsewhere);
-    for (const result of ["hit", "miss"])
-      expect(await rig.replica.metrics.text()).toContain(
-        `airstrip_cache_lookups_total{namespace="${elsewhere.name}",result="${result}"} 1\n`,
-      );
+    // A run is counted once the write of its status has been answered, which can be after we have read it.
+    await eventuallyPasses(async () => {
+      for (const result of ["hit", "miss"])
+        expect(await rig.replica.metrics.text()).toContain(
+          `airstrip_cache_lookups_total{namespace="${elsewhere.name}",result="${result}"} 1\n`,
+        );
+    });
   });
 
   test("172,801 seconds is refused", async () => {

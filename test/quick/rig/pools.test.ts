@@ -12,6 +12,7 @@ const REUSED = { size: 1, runsPerPod: 100 };
 const start = (name, task, more?) => ns.start(name, { taskRef: { name: task }, ...more });
 const seatOf = ({ status }) => [status.podName, status.attempts.at(-1).turn];
 const hasBegun = (name) => () => rig.executionsOf(ns, name).length > 0;
+const launcherIn = (podName) => rig.launchers.find(({ pod }) => pod.object.metadata.name === podName);
 const poolPods = (task) => ns.objects.list("pods", `airstrip.dev/pool,airstrip.dev/task=${task}`);
 const waitsForPod = (name) => ns.waitForRun(name, ({ status }) => status?.reason === "WaitingForPod");
 const isGiveBack = writesTo(ns.name, "pods/", '"airstrip.dev/run":null');
@@ -43,22 +44,20 @@ describe("a warm pod", () => {
   });
 
   test("alone may fetch its job or deliver its output", async () => {
-    await pool("guarded", { size: 2 });
-    const launchers = rig.launchers.slice(-2);
+    const launchers = (await pool("guarded", { size: 2 })).map(launcherIn);
     const { launcher } = await begin("guarded-1", "guarded");
     const path = `/pods/v1/${ns.name}/${launcher.pod.object.metadata.name}`;
-    const as = async (one) => rig.server.with({ "x-airplane-token": await one.setting("POD_TOKEN") });
-    for (const stranger of [rig.server, await as(launchers.find((one) => one !== launcher))]) {
+    const as = (one) => rig.server.with({ "x-airplane-token": one.setting("POD_TOKEN") });
+    for (const stranger of [rig.server, as(launchers.find((one) => one !== launcher))]) {
       expect((await stranger.get(`${path}/job`)).status).toBe(401);
       expect((await stranger.send("PUT", `${path}/output`, `${setOutput(2)}\n`)).status).toBe(401);
     }
-    expect((await (await as(launcher)).get(`${path}/job`)).text).toContain("guarded-1");
+    expect((await as(launcher).get(`${path}/job`)).text).toContain("guarded-1");
     await ns.objects.delete("tasks", "guarded");
   });
 
   test("is told to ask again after 20 s without a job", async () => {
-    await pool("patient", { size: 1 });
-    const launcher = rig.launchers.at(-1);
+    const [launcher] = (await pool("patient", { size: 1 })).map(launcherIn);
     await untilWaiting(20);
     await expectAfter(20, () => launcher.jobRequests > 1);
   });
@@ -147,10 +146,13 @@ describe("a reused pod", () => {
   test("outlives a run that is to be deleted as soon as it ends", async () => {
     const [pod] = await pool("brief", REUSED);
     const giveBack = rig.proxy.inject(isGiveBack, { kind: "hold", what: "request" }, 1);
-    await (await begin("brief-1", "brief", { ttlSecondsAfterFinished: 0 })).close();
+    const first = await begin("brief-1", "brief", { ttlSecondsAfterFinished: 0 });
+    first.print("words");
+    await first.close();
     await giveBack.strikes(1);
     rig.clock.jump(2000);
-    await untilWaiting(3);
+    // Its log is stored only after the operator has chosen not to delete it yet.
+    await ns.waitForRun("brief-1", ({ status }) => status.logRef, { afterEnd: true });
     giveBack.remove();
     await rig.advance(5);
     await eventually(async () => !(await ns.objects.find("taskruns", "brief-1")));

@@ -40,8 +40,8 @@ describe.concurrent("a run", () => {
     const run = await ns.run("exit", inline(`${SO_FAR}; exit 3`));
     expect(run.status).toMatchObject({ phase: "Failed", reason: "Error", exitCode: 3, output: "so far" });
     expect(run.status.attempts).toMatchObject([{ podName: run.status.podName, reason: "Error", exitCode: 3 }]);
-    const metrics = await operatorMetrics();
-    expect(metrics).toContain(`airstrip_runs_total{namespace="${ns.name}",phase="Failed",reason="Error"} 1`);
+    const counted = `airstrip_runs_total{namespace="${ns.name}",phase="Failed",reason="Error"} 1`;
+    const metrics = await eventually(() => operatorMetrics().then((text) => text.includes(counted) && text));
     expect(metrics).toMatch(/^airstrip_run_start_seconds_count [1-9]/m);
     expect(metrics).toMatch(/^airstrip_run_duration_seconds_count [1-9]/m);
     expect(metrics).toMatch(/^airstrip_queue_depth{queue="runs"} \d/m);
