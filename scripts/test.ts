@@ -19,11 +19,11 @@ interface Stage {
 const SUITES: Record<string, Stage[]> = {
   // The cheapest come first.
   quick: ["unit", "rig", "samples", "smoke"].map((project) => ({ projects: [project] })),
-  // Only the fault tests leave a core idle. Beside any other, local tests would starve the kubelet.
+  // `faults` and `smoke` leave a core idle. Beside `cluster`, local tests would starve the kubelet.
   // `samples` is left out, since `corpora` has all of its cases.
   full: [
-    { projects: ["faults"], beside: ["unit", "programs", "corpora"] },
-    { projects: ["rig", "slow-rig", "smoke", "cluster"] },
+    { projects: ["faults", "smoke"], beside: ["unit", "programs", "corpora", "slow-rig", "rig"] },
+    { projects: ["cluster"] },
   ],
   platforms: [{ projects: ["oldest", "platforms"] }],
 };
