@@ -19,11 +19,11 @@ interface Stage {
 const SUITES: Record<string, Stage[]> = {
   // The cheapest come first.
   quick: ["unit", "rig", "samples", "smoke"].map((project) => ({ projects: [project] })),
-  // `faults` and `smoke` leave a core idle. Beside `cluster`, local tests would starve the kubelet.
+  // Only the fault tests leave a core idle. Beside any other, local tests would starve the kubelet.
   // `samples` is left out, since `corpora` has all of its cases.
   full: [
-    { projects: ["faults", "smoke"], beside: ["unit", "programs", "corpora", "slow-rig", "rig"] },
-    { projects: ["cluster"] },
+    { projects: ["faults"], beside: ["unit", "programs", "corpora"] },
+    { projects: ["rig", "slow-rig", "smoke", "cluster"] },
   ],
   platforms: [{ projects: ["oldest", "platforms"] }],
 };
