@@ -17,6 +17,11 @@ export const systemClock: Clock = {
   },
 };
 
+/** Calls back in this long from now. Returns a function that calls it off. */
+export function after(clock: Clock, milliseconds: number, callback: () => void): () => void {
+  return clock.at(clock.now() + milliseconds, callback);
+}
+
 export function iso(time: number): string {
   return new Date(time).toISOString();
 }

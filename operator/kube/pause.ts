@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { type Clock, systemClock } from "./clock.ts";
+import { after, type Clock, systemClock } from "./clock.ts";
 
 /** Waits, but no longer than until the signal is aborted. */
 export async function pause(milliseconds: number, signal?: AbortSignal, clock: Clock = systemClock): Promise<void> {
@@ -41,7 +41,7 @@ export class Deadline {
     const { milliseconds, clock } = this;
     if (milliseconds === undefined || this.hasEnded) return;
     this.cancelTimer?.();
-    this.cancelTimer = clock.at(clock.now() + milliseconds, () => this.timeOut());
+    this.cancelTimer = after(clock, milliseconds, () => this.timeOut());
   }
 
   /** Waits for something that is no fault of whoever the deadline is for. */

@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import type { TaskRun } from "../../api/taskrun.ts";
 import { FairQueue } from "../../fair/queue.ts";
-import type { Clock } from "../../kube/clock.ts";
+import { after, type Clock } from "../../kube/clock.ts";
 import { budgetsByNamespace } from "../../kube/rate-budget.ts";
 import { keyOf } from "../../kube/resources.ts";
 
@@ -54,7 +54,7 @@ export class Arrivals {
     const { clock, signal } = this.context;
     if (this.isTicking || this.held.size === 0 || signal.aborted) return;
     this.isTicking = true;
-    clock.at(clock.now() + TICK_MS, () => {
+    after(clock, TICK_MS, () => {
       const admitted = new Map<string, number>();
       const mayGo = (namespace: string): boolean => {
         const count = (admitted.get(namespace) ?? 0) + 1;

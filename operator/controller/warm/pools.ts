@@ -1,6 +1,7 @@
 import { messageOf } from "../../api/errors.ts";
 import { LABELS } from "../../api/names.ts";
 import type { Task } from "../../api/task.ts";
+import { after } from "../../kube/clock.ts";
 import { at, type Reconciled } from "../../kube/queue.ts";
 import { keyOf, ownedBy, type Pod, PODS, TASKS } from "../../kube/resources.ts";
 import { listAll } from "../../kube/scan.ts";
@@ -44,7 +45,7 @@ export class Pools {
       const pod = now ?? before;
       if (pod && turnOf(pod)) this.wakeLater(pod, wake);
       else if (is) wake(is);
-      else if (was) this.after(REFILL_DELAY_MS, () => wake(was));
+      else if (was) after(this.context.clock, REFILL_DELAY_MS, () => wake(was));
     }, signal);
     for (const configs of [watches.configSecrets, watches.configMaps]) {
       configs.listen((now, before) => {
@@ -58,15 +59,10 @@ export class Pools {
     const slug = `${namespace}/${labels?.[LABELS.task]}`;
     if (this.due.has(slug)) return;
     this.due.add(slug);
-    this.after(REFILL_DELAY_MS, () => {
+    after(this.context.clock, REFILL_DELAY_MS, () => {
       this.due.delete(slug);
       for (const { metadata } of this.context.watches.tasksBySlug(slug)) wake(keyOf(metadata));
     });
-  }
-
-  private after(milliseconds: number, callback: () => void): void {
-    const { clock } = this.context;
-    clock.at(clock.now() + milliseconds, callback);
   }
 
   async reconcile(key: string): Promise<Reconciled> {
@@ -129,7 +125,7 @@ export class Pools {
     const { uid } = task.metadata;
     if (this.warned.has(uid)) return;
     this.warned.add(uid);
-    this.after(WARNING_MS, () => this.warned.delete(uid));
+    after(this.context.clock, WARNING_MS, () => this.warned.delete(uid));
     this.context.events.record(TASKS, task, { type: "Warning", reason: "WarmPodFailed", message });
   }
 }

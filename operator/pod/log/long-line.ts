@@ -1,5 +1,5 @@
 import type { Hold, Shares } from "../../fair/shares.ts";
-import type { Clock } from "../../kube/clock.ts";
+import { after, type Clock } from "../../kube/clock.ts";
 import type { Deadline } from "../../kube/pause.ts";
 
 const LONG_BYTES = 128 * 1024;
@@ -43,8 +43,6 @@ export class LongLineTurn {
 
   private yieldLater(): void {
     const { clock, deadline } = this.stream;
-    this.cancelTimer = clock.at(clock.now() + TURN_MS, () =>
-      this.shares.waiting > 0 ? deadline.abort() : this.yieldLater(),
-    );
+    this.cancelTimer = after(clock, TURN_MS, () => (this.shares.waiting > 0 ? deadline.abort() : this.yieldLater()));
   }
 }

@@ -1,6 +1,6 @@
 import { messageOf } from "../../api/errors.ts";
 import type { Lapse } from "../../api/triggers.ts";
-import { iso } from "../../kube/clock.ts";
+import { after, iso } from "../../kube/clock.ts";
 import { keyOf, TASKS } from "../../kube/resources.ts";
 import { refOf } from "../../runs/definitions/of-run.ts";
 import { updateCounts } from "../../runs/events/trigger-status.ts";
@@ -32,7 +32,7 @@ export class Refusals {
     const { count = 0, last } = this.unwritten.get(key) ?? {};
     if (count === 0 || !last || signal.aborted) return void this.unwritten.delete(key);
     this.unwritten.set(key, { count: 0, last });
-    clock.at(clock.now() + QUIET_MS, () => this.write(key, hook));
+    after(clock, QUIET_MS, () => this.write(key, hook));
 
     const { task, slug } = hook;
     if (watches.tasks.get(keyOf(task.metadata))?.status?.webhooks?.[slug]?.lastRefusal?.message !== last.message) {

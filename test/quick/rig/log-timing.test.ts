@@ -147,10 +147,10 @@ describe("the read after the exit", () => {
     expect(await verdictOf("stalled")).toEqual([1, "WholeLog"]);
   });
 
-  test("is given up once it has failed for more than 30 s, and the run says so", async () => {
+  test("is given up once it has failed for 30 s, and the run says so", async () => {
     // Two reads come at once, and one with each of the two jumps. The fifth is to store the log.
     await (await endWith("refused", { kind: "refuse", code: 500 }, 4)).strikes(2);
-    await expectAfter(31, () => isEnded("refused"));
+    await expectAfter(30, () => isEnded("refused"));
     expect(outputComplete(await ns.getRun("refused"))).toMatchObject({ status: "Unknown", reason: "LogUnreadable" });
   });
 });
