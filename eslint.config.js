@@ -34,6 +34,18 @@ export default defineConfig(
     },
   },
   {
+    files: ["test/**"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: "MemberExpression[property.name='for'][object.object.name='describe']",
+          message: "Vitest drops a flag before `.for`. Pass it after the name, as in `{ concurrent: true }`.",
+        },
+      ],
+    },
+  },
+  {
     files: ["operator/ui/**/*.{ts,tsx}"],
     plugins: { "react-hooks": reactHooks },
     languageOptions: { globals: globals.browser },

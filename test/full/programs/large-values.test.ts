@@ -67,7 +67,7 @@ describe.concurrent("a value too large for one command", () => {
   });
 });
 
-describe.concurrent.for(["postgres", "mysql"])("a cell too large for one command, in %s,", (kind) => {
+describe.for(["postgres", "mysql"])("a cell too large for one command, in %s,", { concurrent: true }, (kind) => {
   test("becomes a file, or fails the run with nothing committed", async ({ onTestFinished }) => {
     const database = await startDatabase(kind);
     onTestFinished(() => database.stop());

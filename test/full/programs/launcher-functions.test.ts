@@ -270,14 +270,14 @@ def main(params):
   });
 });
 
-describe.concurrent.for([
+describe.for([
   [
     "node",
     node("export default (params) => params"),
     node("export default (p) => { throw new Error(`bad ${p.key}`) }"),
   ],
   ["python", python("def main(p):\n  return p"), python("def main(p):\n  raise ValueError(f'bad {p[\"key\"]}')")],
-])("%s", ([, echoes, throws]) => {
+])("%s", { concurrent: true }, ([, echoes, throws]) => {
   test("parameters arrive whole, past the size of one variable", async () => {
     const params = { a: `$$ $(HOME) '"\n\0${"😀".repeat(50_000)}`, b: `x${"😀".repeat(50_000)}` };
     const { output } = await launch({ ...echoes, parameters: [text("a"), text("b")] }, { run: { params } });

@@ -18,7 +18,7 @@ function peakBytes(pid) {
   }
 }
 
-describe.concurrent.for(LAUNCHERS)("%s", ([, task, env]) => {
+describe.for(LAUNCHERS)("%s", { concurrent: true }, ([, task, env]) => {
   test("unfinished lines show in their latest state, and are whole once they end", async () => {
     const script = `trap 'echo done; exit 0' TERM; printf 'Restoring... '; printf '\\r1%%\\r50%%' >&2; sleep 600 & wait`;
     const { child, ended, printed } = await start(task(script), { env });

@@ -20,7 +20,7 @@ filler = socket.create_connection(server.getsockname())
 print(server.getsockname()[1], flush=True)
 sys.stdin.read()`;
 
-describe.concurrent.for(LAUNCHERS)("%s", ([, task, env]) => {
+describe.for(LAUNCHERS)("%s", { concurrent: true }, ([, task, env]) => {
   test("it merges the streams, ends an unfinished line, and closes with the exit code and a digest", async () => {
     const script = `echo 'airplane_output_set:a "é"' >/dev/stderr; printf 'x\\0y\\nairplane_output_set:b 1'; exit 3`;
     const { code, stderr, output, closing, sha256 } = await launch(task(script), { env });

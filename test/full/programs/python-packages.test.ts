@@ -33,7 +33,7 @@ const runWith = (tool, index, python) =>
   );
 const agentsOf = (index) => [...new Set(index.requests.map(({ headers }) => headers["user-agent"][0].split("/")[0]))];
 
-describe.concurrent.for(["uv", "pip"])("with %s", (tool) => {
+describe.for(["uv", "pip"])("with %s", { concurrent: true }, (tool) => {
   test("a script's block and requirements.txt are both installed, for commands and python -m too", async (context) => {
     const index = await indexFor(context);
     const source = `${block("cowsay")}import subprocess, sys, six, dateutil

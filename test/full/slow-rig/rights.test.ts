@@ -90,7 +90,7 @@ async function userWith(role, name) {
   return user;
 }
 
-describe.concurrent.for(Object.entries(ALLOWED))("%s", ([role, allowed]) => {
+describe.for(Object.entries(ALLOWED))("%s", { concurrent: true }, ([role, allowed]) => {
   test("may do the same by kubectl and by the server, and never write a status", async () => {
     const name = role.replaceAll(" ", "-");
     const { username, authorization } = await userWith(role, name);

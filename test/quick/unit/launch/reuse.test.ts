@@ -71,12 +71,12 @@ async function serve(kind, PATH, scripts, { env } = {}) {
   }
 }
 
-describe.concurrent.for([
+describe.for([
   ["shell", shell, process.env.PATH],
   ["shell in BusyBox", shell, busybox],
   ["node", node, process.env.PATH],
   ["python", python, process.env.PATH],
-])("a reused %s", ([, kind, PATH]) => {
+])("a reused %s", { concurrent: true }, ([, kind, PATH]) => {
   test("shows a run nothing of the last one's files, variables or output", async () => {
     const leave = 'echo left-behind | tee mine "$HOME/mine" "$(mktemp)" >/dev/null; echo "airplane_output $ONLY_FIRST"';
     const look = `find /tmp /var/tmp /dev/shm -type f -exec grep -ls "left[-]behind" {} +; cat /proc/[0-9]*/environ | grep -ac "first[-]token"; true`;

@@ -44,13 +44,13 @@ async function startWarm(spec, PATH, answers, onTestFinished) {
   return { requests, ...(await start(spec, options)) };
 }
 
-describe.concurrent.for([
+describe.for([
   ["shell with curl", shell, undefined],
   ["shell in a slim Debian", shell, folders.slim],
   ["shell in BusyBox", shell, folders.busybox],
   ["node", node, undefined],
   ["python", python, undefined],
-])("a warm %s", ([, kind, PATH]) => {
+])("a warm %s", { concurrent: true }, ([, kind, PATH]) => {
   const spec = { ...kind, parameters, warm };
 
   test("asks until it has the whole job, and runs it with the same bytes", async ({ onTestFinished }) => {
