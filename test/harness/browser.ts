@@ -12,11 +12,13 @@ import { findProgram } from "./process.ts";
 export const PATIENCE_MS = 90_000;
 export const DESKTOP = { width: 1280, height: 800 };
 const QUIET = ["gpu", "quic", "background-networking", "component-update", "sync"].map((name) => `--disable-${name}`);
+/** Chromium with no window or toolbar to draw, which takes a third less CPU time. */
+const HEADLESS_SHELL = "chromium-headless-shell";
 
 /** Headless Chromium: the one that CHROMIUM names or that is on the PATH, or else Debian's, installed now. */
 export async function launchBrowser(flags: string[] = []): Promise<Browser> {
-  const find = (): string | undefined => process.env.CHROMIUM ?? findProgram("chromium");
-  if (!find()) await ensurePackages("chromium", "fonts-dejavu-core");
+  const find = (): string | undefined => process.env.CHROMIUM ?? findProgram(HEADLESS_SHELL) ?? findProgram("chromium");
+  if (!find()) await ensurePackages(HEADLESS_SHELL, "fonts-dejavu-core");
   return chromium.launch({ executablePath: find(), args: [...QUIET, ...flags] });
 }
 
