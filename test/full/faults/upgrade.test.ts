@@ -6,7 +6,8 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { APPROVER, decide, waitForRequest } from "../../fixtures/approval-specs.ts";
 import { startRunbook, statesOf, waitForForm, waitForRunbook } from "../../fixtures/runbook-specs.ts";
-import { busybox, outputComplete, outputOf } from "../../fixtures/specs.ts";
+import { outputComplete, outputOf } from "../../fixtures/specs.ts";
+import { EXACT, LARGE, tasksFor } from "../../fixtures/upgrade-specs.ts";
 import {
   checkout,
   eventually,
@@ -29,74 +30,10 @@ import { folder } from "../../fixtures/folder.ts";
 
 const STORES = ["cluster", "s3"];
 const LAUNCHED = ["shell", "node", "python"];
-/** The API server would change both the order and the digits. */
-const EXACT = '{"z":1.50,"a":12345678901234567890}';
-const LARGE = JSON.stringify(Array.from({ length: 40 }, (_, at) => String(at + 1).padStart(10_000, "0")));
 /** More than one part of the cluster's store. */
 const FILE = randomBytes(1_500_000);
 const sha256 = (data) => createHash("sha256").update(data).digest("hex");
 const each = (list, act) => Promise.all(list.map(act));
-
-/** Every task first calls `url` under its run's name. A call to /held/ is answered only after the upgrade. */
-function tasksFor(url) {
-  const call = (path) => `wget -qO- ${url}/${path}/$AIRPLANE_RUN_ID`;
-  const docker = (script, envVars?) => busybox(`${call("ran")}; echo "log of $AIRPLANE_RUN_ID"; ${script}`, envVars);
-  const small = docker('echo "airplane_output_set $VALUE"', { VALUE: EXACT });
-  const tick = (cron) => ({ ...small, schedules: { tick: { cron } } });
-  return {
-    small,
-    large: docker(`for i in $(seq 40); do printf 'airplane_output_append "%010000d"\\n' $i; done`),
-    digest: {
-      parameters: [{ slug: "file", type: "upload" }],
-      ...docker('echo "airplane_output_set \\"$(wget -qO- "$URL" | sha256sum | cut -c-64)\\""', {
-        URL: "{{params.file.url}}",
-      }),
-    },
-    echo: {
-      parameters: [{ slug: "value", type: "json" }],
-      ...docker('echo "airplane_output_set $VALUE"', { VALUE: "{{JSON.stringify(params.value)}}" }),
-    },
-    turns: {
-      concurrencyKey: "turns",
-      ...busybox(`echo airplane_output_append 1; ${call("held")}; echo airplane_output_append 2`),
-    },
-    shell: {
-      shell: {
-        source: `echo airplane_output_append 1
-curl -fsS ${url}/held/$AIRPLANE_RUN_ID
-curl -fsS -H "X-Airplane-Token: $AIRPLANE_TOKEN" --data '{"slug":"small"}' $AIRPLANE_API_HOST/v0/tasks/execute
-echo; echo airplane_output_append 2`,
-      },
-    },
-    node: {
-      node: {
-        source: `export default async () => {
-  console.log("airplane_output_append 1");
-  await fetch("${url}/held/" + process.env.AIRPLANE_RUN_ID);
-  console.log("airplane_output_append 2");
-}`,
-      },
-    },
-    python: {
-      python: {
-        source: `import os, urllib.request
-def main(params):
-    print("airplane_output_append 1", flush=True)
-    urllib.request.urlopen("${url}/held/" + os.environ["AIRPLANE_RUN_ID"]).read()
-    print("airplane_output_append 2")`,
-      },
-    },
-    pooled: {
-      warm: { size: 1 },
-      parameters: [{ slug: "value", type: "integer" }],
-      shell: { source: `curl -fsS ${url}/ran/$AIRPLANE_RUN_ID; echo airplane_output_set $PARAM_VALUE` },
-    },
-    asks: busybox(call("held")),
-    gated: { ...small, requireRequests: true },
-    minutely: tick("* * * * *"),
-    yearly: tick("0 0 1 1 *"),
-  };
-}
 
 async function expectCrdsOf(tree) {
   const { items } = JSON.parse(await kubectl(["get", "crds", "--output=json"]));

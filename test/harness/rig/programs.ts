@@ -74,7 +74,7 @@ export function echoes(template: string): Simulated {
 }
 
 /** A task whose output is its parameter. */
-export const ECHO = { parameters: [{ slug: "value", type: "json" }], ...echoes("{{JSON.stringify(params.value)}}") };
+export const ECHOES = { parameters: [{ slug: "value", type: "json" }], ...echoes("{{JSON.stringify(params.value)}}") };
 
 /** A pod of any other image starts and runs on. If it is a warm one with the Node launcher, it first takes a job. */
 export const behave: Behaviour = (pod, launch) => {

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { API_VERSION } from "../../../operator/api/names.ts";
 import { sweepLogins } from "../../../operator/server/auth/logins.ts";
-import { adminClient, ECHO, objectsIn, useRig } from "../../harness/rig/index.ts";
+import { adminClient, ECHOES, objectsIn, useRig } from "../../harness/rig/index.ts";
 import { RELEASE } from "../../harness/operator.ts";
 import { createUser, releaseKeys } from "../../harness/server.ts";
 
@@ -14,7 +14,7 @@ let outsider;
 
 beforeAll(async () => {
   outsider = anyone.with({ authorization: (await createUser(elsewhere, "outsider")).authorization });
-  await ns.task("echo", ECHO);
+  await ns.task("echo", ECHOES);
 });
 
 describe.concurrent("credentials", () => {

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { computes, ECHO, eventually, exits, RUNS_ON, useRig, withVariables } from "../../harness/rig/index.ts";
+import { computes, ECHOES, eventually, exits, RUNS_ON, useRig, withVariables } from "../../harness/rig/index.ts";
 import { createUser } from "../../harness/server.ts";
 import {
   ANSWERER,
@@ -24,7 +24,7 @@ let ada, bob;
 
 beforeAll(async () => {
   [ada, bob] = await Promise.all([createUser(ns, "ada", ANSWERER), createUser(ns, "bob", ANSWERER)]);
-  await ns.task("echo", ECHO);
+  await ns.task("echo", ECHOES);
 });
 
 const answer = (user, run, block, params, runbook) =>

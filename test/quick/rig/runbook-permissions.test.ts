@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { childName, shortHash } from "../../../operator/api/naming.ts";
-import { ECHO, useRig } from "../../harness/rig/index.ts";
+import { ECHOES, useRig } from "../../harness/rig/index.ts";
 import { createUser } from "../../harness/server.ts";
 import {
   ANSWERER,
@@ -20,7 +20,7 @@ let ada;
 
 beforeAll(async () => {
   ada = await createUser(ns, "ada", ANSWERER);
-  await ns.task("echo", ECHO);
+  await ns.task("echo", ECHOES);
 });
 
 describe.concurrent("permissions", () => {
