@@ -27,8 +27,14 @@ const onCluster = {
   maxConcurrency: 4,
 };
 
-/** These kill the operator or change its values, so each file has the cluster to itself. */
-const alone = { ...onCluster, setupFiles: "test/harness/fault-setup.ts", fileParallelism: false, maxConcurrency: 8 };
+/** These kill the operator or change its values, so each file has the cluster to itself, and a new harness. */
+const alone = {
+  ...onCluster,
+  isolate: true,
+  setupFiles: "test/harness/fault-setup.ts",
+  fileParallelism: false,
+  maxConcurrency: 8,
+};
 
 export default defineConfig({
   test: {
@@ -37,7 +43,7 @@ export default defineConfig({
     sequence: { sequencer: LongestFirst },
     projects: [
       { name: "unit", include: filesIn("quick/unit"), testTimeout: 60_000, maxWorkers: 3 },
-      { ...onRig, name: "rig", include: filesIn("quick/rig"), ...sharedImports },
+      { ...onRig, name: "rig", include: filesIn("quick/rig") },
       { ...local, name: "samples", include: filesIn("quick/samples") },
       { ...alone, name: "smoke", include: filesIn("quick/smoke") },
 
@@ -55,6 +61,6 @@ export default defineConfig({
         globalSetup: [BUNDLE, "test/harness/rig/oldest-setup.ts"],
       },
       { ...alone, name: "platforms", include: filesIn("platforms"), hookTimeout: 1_800_000 },
-    ].map((test, groupOrder) => ({ test: { ...test, sequence: { groupOrder } } })),
+    ].map((test, groupOrder) => ({ test: { ...sharedImports, ...test, sequence: { groupOrder } } })),
   },
 });

@@ -4,11 +4,13 @@ import { once } from "node:events";
 import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { setPriority } from "node:os";
 import { delimiter, dirname, join } from "node:path";
+import { clusterUp } from "../test/harness/cluster/current.ts";
 import { bundle } from "../test/harness/images.ts";
 import { checkout } from "../test/harness/paths.ts";
 import { attempt } from "../test/harness/process.ts";
 import { step } from "../test/harness/progress.ts";
 import { emptySummary, mergeSummaries, printSummary, type Summary } from "../test/harness/summary.ts";
+import { exitBrieflyIfUnsupported } from "../test/harness/unsupported.ts";
 
 /** `beside` runs at the same time as `projects`, at a lower priority. The projects of each list run one after another. */
 interface Stage {
@@ -19,15 +21,15 @@ interface Stage {
 const SUITES: Record<string, Stage[]> = {
   // The cheapest come first.
   quick: ["unit", "rig", "samples", "smoke"].map((project) => ({ projects: [project] })),
-  // Only the fault tests leave a core idle. Beside any other, local tests would starve the kubelet.
+  // Only tests that have the cluster to themselves leave a core idle. Beside others, local tests would starve the kubelet.
   // `samples` is left out, since `corpora` has all of its cases.
   full: [
-    { projects: ["faults"], beside: ["unit", "programs", "corpora"] },
-    { projects: ["rig", "slow-rig", "smoke", "cluster"] },
+    { projects: ["faults", "smoke"], beside: ["unit", "programs", "corpora", "slow-rig"] },
+    { projects: ["rig", "cluster"] },
   ],
   platforms: [{ projects: ["oldest", "platforms"] }],
 };
-const LOWER_PRIORITY = 5;
+const LOWER_PRIORITY = 10;
 const TIMES_FILE = ".cache/test-times.json";
 
 async function runProject(project: string, env: NodeJS.ProcessEnv, priority?: number): Promise<Summary> {
@@ -63,6 +65,8 @@ if (!stages || rest.length > 0) {
 }
 
 await mkdir(join(checkout, ".cache"), { recursive: true });
+exitBrieflyIfUnsupported();
+await clusterUp();
 await step("Bundling", bundle);
 const env = { ...process.env, AIRSTRIP_FULL_BUILD: "1", AIRSTRIP_BUNDLED: "1", PATH: await withRealPython() };
 const results: Summary[] = [];
