@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { Agent, createServer, request, type Server } from "node:https";
 import type { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
+import { createSecureContext } from "node:tls";
 import { findTarget } from "../../../operator/kube/kubeconfig.ts";
 import { currentCluster } from "../cluster/current.ts";
 import { listenInCluster } from "../network.ts";
@@ -51,7 +52,8 @@ export class FaultProxy {
   serve(upstreamKubeconfig: string, certificate: { cert?: string; key?: string }): Server {
     const { server: url, "certificate-authority-data": ca } = findTarget({ kubeconfig: upstreamKubeconfig }).cluster;
     // It has no credentials of its own, so the operator's token and rights are what count.
-    this.upstream = { url, agent: new Agent({ keepAlive: true, ca: Buffer.from(ca ?? "", "base64") }) };
+    const secureContext = createSecureContext({ ca: Buffer.from(ca ?? "", "base64") });
+    this.upstream = { url, agent: new Agent({ keepAlive: true, secureContext }) };
     return (this.server = createServer({ ...certificate, keepAliveTimeout: 90_000 }, (incoming, response) => {
       this.handle(incoming, response).catch(() => response.destroy());
     }));
