@@ -1,6 +1,6 @@
 // Each project is a folder of test/quick or test/full. scripts/test.ts runs them in order.
 import { defineConfig } from "vitest/config";
-import { LongestFirst } from "./test/harness/sequencer.ts";
+import { Sequencer } from "./test/harness/sequencer.ts";
 
 const filesIn = (...folders: string[]): string[] => folders.map((folder) => `test/${folder}/**/*.test.ts`);
 
@@ -36,11 +36,24 @@ const alone = {
   maxConcurrency: 8,
 };
 
+/** These have the files of other projects. They exist only when asked for, or a file named by its path would run again. */
+const repeating = [
+  // One API server for both folders.
+  { ...onRig, name: "all-rig", include: filesIn("quick/rig", "full/slow-rig") },
+  // The same on the oldest Kubernetes and Helm that we support.
+  {
+    ...onRig,
+    name: "oldest",
+    include: filesIn("quick/rig", "full/slow-rig"),
+    globalSetup: [BUNDLE, "test/harness/rig/oldest-setup.ts"],
+  },
+];
+
 export default defineConfig({
   test: {
     reporters: ["default", "./test/harness/summary-reporter.ts"],
     globalSetup: "test/harness/scratch-setup.ts",
-    sequence: { sequencer: LongestFirst },
+    sequence: { sequencer: Sequencer },
     projects: [
       { name: "unit", include: filesIn("quick/unit"), testTimeout: 60_000, maxWorkers: 3 },
       { ...onRig, name: "rig", include: filesIn("quick/rig") },
@@ -53,13 +66,7 @@ export default defineConfig({
       { ...onCluster, name: "cluster", include: filesIn("full/cluster"), maxWorkers: 3 },
       { ...alone, name: "faults", include: filesIn("full/faults") },
 
-      {
-        // The rig's tests again, on the oldest Kubernetes and Helm that we support.
-        ...onRig,
-        name: "oldest",
-        include: filesIn("quick/rig", "full/slow-rig"),
-        globalSetup: [BUNDLE, "test/harness/rig/oldest-setup.ts"],
-      },
+      ...repeating.filter(({ name }) => process.argv.includes(`--project=${name}`)),
       { ...alone, name: "platforms", include: filesIn("platforms"), hookTimeout: 1_800_000 },
     ].map((test, groupOrder) => ({ test: { ...sharedImports, ...test, sequence: { groupOrder } } })),
   },

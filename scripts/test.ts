@@ -24,8 +24,8 @@ const SUITES: Record<string, Stage[]> = {
   // Only tests that have the cluster to themselves leave a core idle. Beside others, local tests would starve the kubelet.
   // `samples` is left out, since `corpora` has all of its cases.
   full: [
-    { projects: ["faults", "smoke"], beside: ["unit", "programs", "corpora", "slow-rig"] },
-    { projects: ["rig", "cluster"] },
+    { projects: ["faults", "smoke"], beside: ["unit", "programs", "corpora"] },
+    { projects: ["all-rig", "cluster"] },
   ],
   platforms: [{ projects: ["oldest", "platforms"] }],
 };
