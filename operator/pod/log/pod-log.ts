@@ -101,29 +101,21 @@ export class PodLog {
 
   /** Reads the rest, once the container has ended. `isClosed` says that a launcher is known to have closed the log. */
   async finish(finishedAt: number, signal: AbortSignal, isClosed = false): Promise<LogEnd> {
-    const renewed = (): Deadline => new Deadline(undefined, LAST_READ_MS, this.options.clock);
-    let patience = renewed();
-    try {
-      for (let tries = 1; ; tries++) {
-        const before = this.cursor.position?.lines;
-        try {
-          if (await this.readToEnd(tries, signal, isClosed)) return { kind: this.verdict(finishedAt) };
-          throw new Error("its end kept being cut off");
-        } catch (error) {
-          if (error instanceof LostPlace || signal.aborted) throw error;
-          if (isNotFound(error)) return { kind: "unreadable", cause: "the pod is gone" };
-          // A read that brought lines earns a new deadline, even if it outlasted the old one.
-          if (this.cursor.position?.lines !== before) {
-            patience.end();
-            patience = renewed();
-          }
-          if (patience.signal.aborted) return { kind: "unreadable", cause: messageOf(error) };
-        }
-        // Every empty log takes a second try, so that one is not put off.
-        if (tries > 1) await this.pause(backoff(tries, 10, 2000), signal);
+    const { clock } = this.options;
+    let giveUpAt = clock.elapsed() + LAST_READ_MS;
+    for (let tries = 1; ; tries++) {
+      const before = this.cursor.position?.lines;
+      try {
+        if (await this.readToEnd(tries, signal, isClosed)) return { kind: this.verdict(finishedAt) };
+        throw new Error("its end kept being cut off");
+      } catch (error) {
+        if (error instanceof LostPlace || signal.aborted) throw error;
+        if (isNotFound(error)) return { kind: "unreadable", cause: "the pod is gone" };
+        if (this.cursor.position?.lines !== before) giveUpAt = clock.elapsed() + LAST_READ_MS;
+        if (clock.elapsed() >= giveUpAt) return { kind: "unreadable", cause: messageOf(error) };
       }
-    } finally {
-      patience.end();
+      // Every empty log takes a second try, so that one is not put off.
+      if (tries > 1) await this.pause(backoff(tries, 10, 2000), signal);
     }
   }
 
@@ -159,7 +151,7 @@ export class PodLog {
     const sinceTime = this.cursor.sinceTime();
     const [pass, stream] = [new AbortController(), new AbortController()];
     let fromStart = false;
-    let left: { cut: Deadline; drain: Deadline } | undefined;
+    let left: { cut: Deadline; at: number } | undefined;
     const leave = (): void => {
       // A container's exit can reach us before its only line does, which this stream alone could prove.
       const isNeeded = (fromStart && beginning.needsStream(clock.now())) || this.drains();
@@ -167,9 +159,8 @@ export class PodLog {
       const linger = this.turnLines ? 0 : LINGER_MS;
       const cut = new Deadline(undefined, isNeeded ? ONLY_STREAM_MS : linger, clock);
       cut.signal.addEventListener("abort", () => stream.abort());
-      const drain = new Deadline(undefined, DRAIN_MS, clock);
-      void reading.catch(() => undefined).then(() => [cut, drain].forEach((deadline) => deadline.end()));
-      left = { cut, drain };
+      void reading.catch(() => undefined).then(() => cut.end());
+      left = { cut, at: clock.elapsed() };
       if (!isNeeded) pass.abort();
     };
     signal.addEventListener("abort", leave);
@@ -185,7 +176,7 @@ export class PodLog {
         if (pass.signal.aborted) return;
         accept(line);
         this.bytes += line.length;
-        if (left && this.drains() && !left.drain.signal.aborted) left.cut.renew();
+        if (left && this.drains() && clock.elapsed() - left.at < DRAIN_MS) left.cut.renew();
       },
     });
     try {

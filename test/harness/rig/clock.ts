@@ -18,6 +18,10 @@ export class TestClock implements Clock {
     return (this.frozenAt ?? RealDate.now()) + this.ahead;
   }
 
+  elapsed(): number {
+    return this.now();
+  }
+
   get isFrozen(): boolean {
     return this.frozenAt !== undefined;
   }

@@ -85,5 +85,9 @@ export class SimulatedNode {
 }
 
 function shifted(clock: Clock, ahead: number): Clock {
-  return { now: () => clock.now() + ahead, at: (time, callback) => clock.at(time - ahead, callback) };
+  return {
+    now: () => clock.now() + ahead,
+    elapsed: () => clock.elapsed(),
+    at: (time, callback) => clock.at(time - ahead, callback),
+  };
 }
