@@ -39,7 +39,7 @@ export default defineConfig(
       "no-restricted-syntax": [
         "error",
         {
-          selector: "MemberExpression[property.name='for'][object.object.name='describe']",
+          selector: "MemberExpression[property.name='for'] > MemberExpression.object Identifier[name='describe']",
           message: "Vitest drops a flag before `.for`. Pass it after the name, as in `{ concurrent: true }`.",
         },
       ],

@@ -66,7 +66,7 @@ export default defineConfig({
       { ...onCluster, name: "cluster", include: filesIn("full/cluster"), maxWorkers: 3 },
       { ...alone, name: "faults", include: filesIn("full/faults") },
 
-      ...repeating.filter(({ name }) => process.argv.includes(`--project=${name}`)),
+      ...repeating.filter(({ name }) => process.argv.some((word) => word === name || word === `--project=${name}`)),
       { ...alone, name: "platforms", include: filesIn("platforms"), hookTimeout: 1_800_000 },
     ].map((test, groupOrder) => ({ test: { ...sharedImports, ...test, sequence: { groupOrder } } })),
   },
