@@ -1,5 +1,4 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { parse } from "yaml";
@@ -13,6 +12,7 @@ import {
   useNamespace,
 } from "../../harness/index.ts";
 import { run } from "../../harness/process.ts";
+import { folder } from "../../fixtures/folder.ts";
 import { startRunbook, waitForForm, waitForRunbook } from "../../fixtures/runbook-specs.ts";
 
 const example = (name) => readFileSync(join(checkout, "examples/gitops", name), "utf8");
@@ -77,13 +77,13 @@ describe.concurrent("kstatus", () => {
   const namespace = useNamespace("kstatus");
 
   async function installAndWait(name, manifests) {
-    const chart = mkdtempSync(join(tmpdir(), "airstrip-chart-"));
-    mkdirSync(join(chart, "templates"));
-    writeFileSync(join(chart, "Chart.yaml"), `{apiVersion: v2, name: ${name}, version: 1.0.0}`);
-    writeFileSync(join(chart, "manifests"), manifests);
-    writeFileSync(join(chart, "templates/all.yaml"), '{{ .Files.Get "manifests" }}');
+    const chart = folder({
+      "Chart.yaml": `{apiVersion: v2, name: ${name}, version: 1.0.0}`,
+      manifests,
+      "templates/all.yaml": '{{ .Files.Get "manifests" }}',
+    });
     const flags = ["--namespace", namespace.name, "--wait=watcher", "--timeout=2m"];
-    await helm(["install", name, chart, ...flags]).finally(() => rmSync(chart, { recursive: true }));
+    await helm(["install", name, chart, ...flags]);
   }
 
   test("waits for a run until it has succeeded", async ({ onTestFinished }) => {

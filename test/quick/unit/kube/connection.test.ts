@@ -1,25 +1,25 @@
-import { mkdtempSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
 import { connect } from "../../../../operator/kube/connection.ts";
 import { pathOf, SECRETS } from "../../../../operator/kube/resources.ts";
+import { folder } from "../../../fixtures/folder.ts";
 
-const folder = mkdtempSync(join(tmpdir(), "kubeconfig-"));
+const root = folder({});
 afterEach(() => vi.unstubAllEnvs());
 
 function kubeconfig(name, namespace) {
   const clusters = [{ name: "local", cluster: { server: "https://127.0.0.1:1" } }];
   const contexts = [{ name, context: { cluster: "local", user: "me", namespace } }];
   writeFileSync(
-    join(folder, name),
+    join(root, name),
     JSON.stringify({ apiVersion: "v1", kind: "Config", clusters, contexts, "current-context": name }),
   );
-  return join(folder, name);
+  return join(root, name);
 }
 
 test("no kubeconfig is an error, not localhost", () => {
-  vi.stubEnv("KUBECONFIG", join(folder, "absent"));
+  vi.stubEnv("KUBECONFIG", join(root, "absent"));
   vi.stubEnv("KUBERNETES_SERVICE_HOST", undefined);
   expect(() => connect()).toThrow(/no cluster configured.*absent/);
 });
@@ -27,7 +27,7 @@ test("no kubeconfig is an error, not localhost", () => {
 test("several kubeconfigs merge as in kubectl", () => {
   vi.stubEnv(
     "KUBECONFIG",
-    [join(folder, "absent"), kubeconfig("one", "first"), kubeconfig("two", "second")].join(delimiter),
+    [join(root, "absent"), kubeconfig("one", "first"), kubeconfig("two", "second")].join(delimiter),
   );
   expect(connect().namespace).toBe("first");
   expect(connect({ context: "two" }).namespace).toBe("second");
